@@ -1,0 +1,34 @@
+# `make run` and `make test` work on a fresh machine: each first sets up the environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run serve test lint
+
+run: $(VENV)/installed
+	$(BIN)/epitrace run tti
+
+serve: $(VENV)/installed
+	$(BIN)/epitrace serve
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -q -n auto
+
+# mypy cannot follow the mapping of five folders to one package, so it is shown a copy.
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typing && mkdir -p build/typing
+	cp -Rp api build/typing/epitrace && cp -Rp agents batch model server build/typing/epitrace
+	MYPYPATH=build/typing $(BIN)/mypy -p epitrace
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/installed

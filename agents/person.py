@@ -1,0 +1,172 @@
+"""A person: catches the infection, passes through its states, and may be told to stay at home."""
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import mesa
+
+from epitrace.agents.belongings import Confinement, Link, Meeting, Order, State
+from epitrace.agents.phase import Phase
+from epitrace.agents.world import World
+
+
+class Person(mesa.Agent):
+    """Each method that changes a person is an event. Policies hear of them through hooks."""
+
+    model: World  # type: ignore[assignment]
+
+    def __init__(self, model: Any, index: int, label: Hashable, age_group: int) -> None:
+        super().__init__(model)
+        self.index = index
+        self.label = label
+        self.age_group = age_group
+
+        # The infection. Policies that stand for a real health service do not look at these.
+        self.state = self.model.course.susceptible
+        self.state_ends_at = math.inf
+        self.infected_at: float | None = None
+        self.infected_by: Person | None = None
+        self.infectious_at: float | None = None
+        self.personal_infectiousness = 1.0
+        self.susceptibility = 1.0
+        self.protection_from_severe = 0.0
+
+        # What the health service can know.
+        self.onset_at: float | None = None
+        self.found_at: float | None = None
+        self.found_by: str | None = None
+        self.traced_at: float | None = None
+        self.orders: list[Order] = []
+        self.is_isolated = False
+        self.is_quarantined = False
+        self.rounds_held: list[tuple[float, list[Person]]] = []
+        """When, and with whom. Other kinds of contact can work out a history on demand."""
+
+    def __repr__(self) -> str:
+        return f"<Person {self.label}: {self.state.name}>"
+
+    # The course of an infection
+
+    def become_infected(self, source: "Person | None" = None) -> None:
+        if not self.state.susceptible:
+            return
+        self.infected_at, self.infected_by = self.model.now, source
+        self.traced_at = None
+        self.personal_infectiousness = self.model.course.personal_infectiousness(self)
+        self.model.log("infected", self, source)
+        self.enter(self.model.course.first)
+        self.model.announce("on_exposure", self)
+        self.announce_signs()
+
+    def progress(self, state: State) -> None:
+        if self.state.infected:  # otherwise a cure came first
+            self.model.log("progressed", self, detail=state.name)
+            self.enter(state)
+            self.announce_signs()
+
+    def cure(self) -> None:
+        if self.state.infected:
+            self.model.log("cured", self)
+            self.enter(self.model.course.recovered)
+            self.announce_signs()
+
+    def enter(self, state: State) -> None:
+        """Change state, and put the next change on the calendar."""
+        previous = self.state
+        self.model.ledger.remove(self)
+        self.state = state
+        self.model.ledger.add(self)
+        self.model.ledger.count_state(self, previous)
+
+        self.state_ends_at = math.inf
+        if step := self.model.course.next_step(self):
+            next_state, days = step
+            self.state_ends_at = self.model.now + days
+            self.model.schedule_at(
+                self.state_ends_at, Phase.PROGRESS, self, self.progress, next_state
+            )
+        if state.infectiousness:
+            self.model.contacts.on_infectious(self)
+        if not state.infected:
+            self.end_orders([order for order in self.orders if order.until_recovered or state.dead])
+
+    def announce_signs(self) -> None:
+        state = self.state
+        if state.infectiousness and self.infectious_at is None:
+            self.infectious_at = self.model.now
+            self.model.announce("on_infectious", self)
+        if state.symptomatic and self.onset_at is None:
+            self.onset_at = self.model.now
+            self.model.announce("on_symptoms", self)
+        if not state.infected and not state.dead:
+            self.model.announce("on_recovery", self)
+
+    @property
+    def infectiousness(self) -> float:
+        return self.state.infectiousness * self.personal_infectiousness
+
+    # Contacts
+
+    @cached_property
+    def links(self) -> list[Link]:
+        return self.model.links_of(self)
+
+    @property
+    def neighbours(self) -> list["Person"]:
+        return [link.other for link in self.links]
+
+    @property
+    def contact_history(self) -> list[Meeting]:
+        """Every meeting so far, whether or not it carried infection."""
+        return list(self.model.contacts.meetings(self, 0, self.model.now))
+
+    def people_met(self, since: float, until: float = math.inf) -> list["Person"]:
+        """Each person met between two times, both included."""
+        return self.model.contacts.people_met(self, since, min(until, self.model.now))
+
+    # Isolation and quarantine. The illness goes on underneath.
+
+    @property
+    def is_confined(self) -> bool:
+        return self.is_isolated or self.is_quarantined
+
+    def confine(self, order: Order) -> None:
+        """Follow an order. With several, the person is confined until the last has ended."""
+        self.orders.append(order)
+        self.model.ledger.count_order(self)
+        self.update_confinement()
+        event = "isolated" if order.kind == "isolation" else "quarantined"
+        self.model.log(event, self, detail=order.reason)
+        self.model.schedule_at(order.end, Phase.PROGRESS, self, self.release)
+
+    def release(self) -> None:
+        self.end_orders([order for order in self.orders if order.end <= self.model.now])
+
+    def end_confinement(self, kind: Confinement) -> None:
+        self.end_orders([order for order in self.orders if order.kind == kind])
+
+    def end_orders(self, orders: list[Order]) -> None:
+        ending = [order for order in orders if order.in_force]
+        for order in ending:
+            order.in_force, order.end = False, self.model.now
+        if ending:
+            self.update_confinement()
+            if not self.is_confined:
+                self.model.log("released", self)
+
+    def update_confinement(self) -> None:
+        kinds = {order.kind for order in self.orders if order.in_force}
+        self.model.ledger.remove(self)
+        self.is_isolated, self.is_quarantined = "isolation" in kinds, "quarantine" in kinds
+        self.model.ledger.add(self)
+
+    def openness(self, layer: str, past_time: float | None = None) -> float:
+        """How much of their contact in a layer the person keeps, now or at a time gone by."""
+        kept = 1.0
+        for order in self.orders:
+            applies = order.in_force if past_time is None else order.start < past_time <= order.end
+            if applies:
+                kept = min(kept, order.open_layers.get(layer, 0.0))
+        return kept

@@ -1,0 +1,50 @@
+"""The checks made just before a run, when the network is known too."""
+
+import warnings
+
+from epitrace.model.errors import InputError, ScenarioWarning, unknown
+from epitrace.model.networks.network import LAYERS, Network
+from epitrace.model.scenario import Scenario
+
+
+def doubts_about(scenario: Scenario, network: Network) -> list[str]:
+    """What is probably a mistake in one arm. What is surely one raises InputError."""
+    scenario.contacts.check_network(network)
+    doubts = []
+    if network.age_groups is None and scenario.disease.depends_on_age:
+        doubts.append("the disease depends on age, but the network has none: all count as 18-49.")
+    for name, policy in scenario.active_policies.items():
+        key = f"policies.{name}"
+        if reason := policy.why_idle(scenario):
+            doubts.append(f"{key} can never act: {reason}.")
+        if network.age_groups is None and policy.needs_ages():
+            doubts.append(f"{key} depends on age, but the network has none: all count as 18-49.")
+        missing = sorted(set(policy.layers_named()) - set(network.layer_names))
+        for layer in set(missing) - set(LAYERS):
+            choices = dict.fromkeys([*network.layer_names, *LAYERS])
+            raise InputError(unknown("layer", layer, choices), key)
+        if missing:
+            doubts.append(f"{key} names layers that the network lacks: {', '.join(missing)}.")
+    return doubts
+
+
+def warn(doubts: list[str]) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, ScenarioWarning, stacklevel=3)
+
+
+def check_whole_number(value: object, name: str, low: int, high: int) -> int:
+    """For arguments such as seeds. A data frame may hand them back as NumPy numbers or floats."""
+    try:
+        number = int(value)  # type: ignore[call-overload]
+    except (TypeError, ValueError, OverflowError):
+        number = None
+    if number is None or number != value or not low <= number <= high:
+        raise InputError(
+            f"{value!r} will not do. Give a whole number from {low} to {high:,}.", name
+        )
+    return int(number)
+
+
+def check_run_seed(run_seed: object) -> int:
+    return check_whole_number(run_seed, "run_seed", 0, 2**63 - 1)

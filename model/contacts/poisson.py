@@ -1,0 +1,67 @@
+"""Poisson contacts: the infection crosses each link at a steady rate."""
+
+from epitrace.agents.belongings import Link
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model import draws
+from epitrace.model.contacts.process import ContactProcess
+from epitrace.model.options import option
+
+ATTEMPTS_IN_A_SPELL = 2**32
+
+
+class Poisson(ContactProcess):
+    """A rate on each link. There are no meetings, so tracing follows the network's links.
+
+    A spell is a stretch of time in which a person's rate stays the same. The process has no
+    memory, so a new spell simply draws new waiting times, and the old ones lapse.
+    """
+
+    kind = "poisson"
+    has_meetings = False
+
+    rate: float = option(
+        0.1, "Transmissions along a link.", unit="per day", low=0, high=1000, primary=True
+    )
+
+    def on_start(self) -> None:
+        self.spell = [0] * len(self.model.people)
+
+    def on_infectious(self, person: Person) -> None:
+        self.spell[person.index] += 1
+        first_attempt = self.spell[person.index] * ATTEMPTS_IN_A_SPELL
+        rate = self.rate * self.strength(person)
+        for link in person.links:
+            if link.other.state.susceptible:
+                self.plan_attempt(person, link, rate, first_attempt)
+
+    def on_transmissibility_change(self) -> None:
+        for person in self.model.ledger.infected:
+            if person.state.infectiousness:
+                self.on_infectious(person)
+
+    def plan_attempt(self, person: Person, link: Link, rate: float, attempt: int) -> None:
+        if self.weighted:
+            rate *= link.weight
+        if rate > 0:
+            other = link.other.index
+            wait = draws.exponential(self.keys["wait"], draws.pair(person.index, other), attempt)
+            time = self.model.now + wait / rate
+            if time < person.state_ends_at:
+                arguments = (person, link, attempt)
+                self.model.scheduler.add(
+                    time, Phase.MEET, person.index, self.transmit, arguments, rank=other
+                )
+
+    def transmit(self, person: Person, link: Link, attempt: int) -> None:
+        """An attempt succeeds unless confinement, distancing or a vaccine stops it."""
+        target = link.other
+        lapsed = attempt // ATTEMPTS_IN_A_SPELL != self.spell[person.index]
+        if lapsed or not target.state.susceptible or not person.state.infectiousness:
+            return
+        kept = self.model.openness(person, link) * target.susceptibility
+        who = draws.pair(person.index, target.index)
+        if kept == 1 or draws.uniform(self.keys["transmission"], who, attempt) < kept:
+            target.become_infected(person)
+        else:
+            self.plan_attempt(person, link, self.rate * self.strength(person), attempt + 1)

@@ -1,0 +1,75 @@
+"""The `contacts` table of a scenario: what all contact processes have in common."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from epitrace.agents.belongings import Link, Meeting
+from epitrace.agents.person import Person
+from epitrace.model import draws
+from epitrace.model.errors import InputError
+from epitrace.model.networks.network import Network
+from epitrace.model.options import option
+from epitrace.model.running import Running
+
+
+def hazard_of(probability: float) -> float:
+    """Hazards add and scale where probabilities cannot: twice the dose is twice the hazard."""
+    return -math.log1p(-probability) if probability < 1 else math.inf
+
+
+def risk_of(hazard: float) -> float:
+    return -math.expm1(-hazard)
+
+
+class ContactProcess(Running):
+    kinds: ClassVar[dict[str, Any]] = {}
+
+    has_meetings: ClassVar[bool] = True
+    """Whether there is a contact history to trace."""
+    everyone_meets: ClassVar[bool] = True
+    """Whether that history covers the time before a person was infectious."""
+
+    weighted: bool = option(False, "Multiply the hazard on each link by the link's weight.")
+
+    def check_network(self, network: Network) -> None:
+        if not self.weighted:
+            return
+        if network.weights is None:
+            problem = "the network has no weights. Give it some, or set this to false."
+            raise InputError(problem, "contacts.weighted")
+        if network.links and not 0 <= network.weights.min() <= network.weights.max() < np.inf:
+            raise InputError("every weight must be a number, 0 or more.", "contacts.weighted")
+
+    def on_infectious(self, person: Person) -> None:
+        """The person has entered an infectious state, perhaps from another."""
+        raise NotImplementedError
+
+    def on_transmissibility_change(self) -> None:
+        """A policy has changed `model.transmissibility`."""
+
+    def meetings(self, person: Person, since: float, until: float) -> Iterable[Meeting]:
+        return ()
+
+    def people_met(self, person: Person, since: float, until: float) -> list[Person]:
+        """Each person met in a window, once, in the order of their numbers."""
+        return []
+
+    def strength(self, person: Person) -> float:
+        """How much this person, at this time, multiplies the hazard on all their links."""
+        return person.infectiousness * self.model.transmissibility
+
+    def expose(self, source: Person, link: Link, hazard: float, occasion: int) -> None:
+        """One chance for the infection to cross a link."""
+        target = link.other
+        if self.weighted:
+            hazard *= link.weight
+        who = draws.pair(source.index, target.index)
+        draw = draws.uniform(self.keys["transmission"], who, occasion)
+        # A risk is never above its hazard, so most draws fail before the slower second test.
+        if draw < hazard:
+            kept = self.model.openness(source, link) * target.susceptibility
+            if kept > 0 and draw < risk_of(hazard * kept):
+                target.become_infected(source)

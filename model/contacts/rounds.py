@@ -1,0 +1,68 @@
+"""Contact rounds: now and then, an infectious person meets all their neighbours."""
+
+from collections.abc import Iterable
+
+from epitrace.agents.belongings import Meeting
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model.contacts.process import ContactProcess, hazard_of
+from epitrace.model.durations import Duration, Exponential
+from epitrace.model.errors import InputError
+from epitrace.model.options import option, probability_option
+
+SHORTEST_INTERVAL = 0.001
+
+
+class Rounds(ContactProcess):
+    """Each infectious person has rounds of their own, and at each meets all neighbours."""
+
+    kind = "rounds"
+    everyone_meets = False
+
+    probability: float = probability_option(0.2, "The risk of one meeting.", primary=True)
+    interval: Duration = option(Exponential(mean=1), "Time between rounds.", unit="days")
+
+    def check(self) -> None:
+        # Rounds that take no time would never let the clock move on.
+        shortest = 0.5 if getattr(self.interval, "rounded", False) else SHORTEST_INTERVAL
+        if self.interval.average < shortest:
+            raise InputError(f"must be {shortest} days or more on average.", "interval")
+
+    def on_start(self) -> None:
+        self.hazard = hazard_of(self.probability)
+        self.rounds_planned = [0] * len(self.model.people)
+        self.has_round_coming = [False] * len(self.model.people)
+
+    def on_infectious(self, person: Person) -> None:
+        if not self.has_round_coming[person.index]:
+            self.plan_round(person)
+
+    def plan_round(self, person: Person) -> None:
+        self.has_round_coming[person.index] = True
+        self.rounds_planned[person.index] += 1
+        number = self.rounds_planned[person.index]
+        wait = self.interval.draw(self.keys["interval"], person.index, number)
+        self.model.schedule_at(self.model.now + wait, Phase.MEET, person, self.meet, person)
+
+    def meet(self, person: Person) -> None:
+        if not person.state.infectiousness:
+            self.has_round_coming[person.index] = False
+            return
+        model = self.model
+        links = [link for link in person.links if model.openness(person, link) > 0]
+        person.rounds_held.append((model.now, [link.other for link in links]))
+        model.log("met", person, detail=str(len(links)))
+        hazard = self.hazard * self.strength(person)
+        for link in links:
+            if link.other.state.susceptible:
+                self.expose(person, link, hazard, self.rounds_planned[person.index])
+        self.plan_round(person)
+
+    def meetings(self, person: Person, since: float, until: float) -> Iterable[Meeting]:
+        for time, others in person.rounds_held:
+            if since <= time <= until:
+                yield from (Meeting(time, other) for other in others)
+
+    def people_met(self, person: Person, since: float, until: float) -> list[Person]:
+        rounds = [others for time, others in person.rounds_held if since <= time <= until]
+        return sorted(set().union(*rounds), key=lambda other: other.index)

@@ -1,0 +1,41 @@
+"""The textbook diseases."""
+
+from typing import Any
+
+from epitrace.model.diseases.table import Disease
+from epitrace.model.durations import Duration, Exponential
+from epitrace.model.options import option
+
+ILL = {"infectiousness": 1, "symptomatic": True}
+
+
+class SI(Disease):
+    """Infectious at once, and until cured."""
+
+    kind = "si"
+
+    def table(self) -> dict[str, Any]:
+        return {"infectious": ILL}
+
+
+class SIR(Disease):
+    """Infectious at once, and then immune for good."""
+
+    kind = "sir"
+    infectious: Duration = option(Exponential(mean=10), "Time until recovery.", unit="days")
+
+    def table(self) -> dict[str, Any]:
+        return {
+            "infectious": {**ILL, "next": {"recovered": {"after": self.infectious}}},
+            "recovered": {},
+        }
+
+
+class SEIR(SIR):
+    """Latent, then infectious with symptoms, and then immune for good."""
+
+    kind = "seir"
+    latent: Duration = option(Exponential(mean=2), "Time until infectious.", unit="days")
+
+    def table(self) -> dict[str, Any]:
+        return {"exposed": {"next": {"infectious": {"after": self.latent}}}, **super().table()}

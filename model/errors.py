@@ -1,0 +1,34 @@
+"""What epitrace raises or warns when the input is at fault."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A scenario, file or argument is wrong. The message names the cause and the mend."""
+
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(problem, key)
+        self.problem = problem
+        self.key = key
+        """The dotted scenario key at fault, if there is one."""
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}" if self.key else self.problem
+
+    def under(self, parent: str) -> "InputError":
+        """The same error, seen from the table that holds the one at fault."""
+        return InputError(self.problem, ".".join(filter(None, [parent, self.key])))
+
+
+class ScenarioWarning(UserWarning):
+    """The scenario runs, but probably not as its author meant."""
+
+
+def unknown(what: str, name: object, choices: Iterable[str]) -> str:
+    """Say that a name is not known, and which one was probably meant."""
+    names = list(choices)
+    close = get_close_matches(str(name).lower(), names, n=1)
+    guess = f" Did you mean '{close[0]}'?" if close else ""
+    listed = f" Choose from: {', '.join(names)}." if 0 < len(names) <= 30 else ""
+    return f"there is no {what} '{name}'.{guess}{listed}"

@@ -1,0 +1,171 @@
+"""A part is one validated, frozen table of a scenario."""
+
+import datetime
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any, ClassVar, NoReturn, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from epitrace.model.errors import InputError, unknown
+from epitrace.model.options import declaration_of, numbers_in
+
+
+class Part(BaseModel):
+    """Options with their declared ranges checked, and errors that name the dotted key."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True
+    )
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of options that say one thing in different ways: setting one unsets the others."""
+
+    def __init__(self, /, **values: Any) -> None:
+        values = {name: self._plain(name, value) for name, value in values.items()}
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise self._explain(error) from None
+        self._check_ranges()
+        self._check_alternatives()
+        self.check()
+
+    def check(self) -> None:
+        """Raise InputError if the options, each fine alone, do not fit together."""
+
+    def __iter__(self) -> NoReturn:
+        # mesa.batch_run takes anything iterable for a list of values to sweep.
+        raise TypeError(f"a {type(self).__name__} is one value, not a list")
+
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
+
+    def to_table(self) -> dict[str, Any]:
+        """This part as plain data, defaults included, as a TOML file would hold it."""
+        table: dict[str, Any] = to_plain(self.options())
+        return table
+
+    @classmethod
+    def _plain(cls, name: str, value: Any) -> Any:
+        field = cls.model_fields.get(name)
+        if field is None:
+            raise InputError(unknown("key", name, cls._known_keys()), name)
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
+        if isinstance(value, bool) and declaration_of(field).low is not None:
+            raise InputError(f"must be a number, {declaration_of(field).range}.", name)
+        if field.default is None and isinstance(value, str) and value.lower() == "none":
+            return None  # TOML has no other way to say "not set"
+        return value
+
+    @classmethod
+    def _known_keys(cls) -> list[str]:
+        return list(cls.model_fields)
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> InputError:
+        details = error.errors()
+        for detail in details:
+            cause = detail.get("ctx", {}).get("error")
+            if isinstance(cause, InputError):
+                return cause.under(".".join(map(str, detail["loc"])))
+        first = details[0]
+        name = str(first["loc"][0])
+        declared = declaration_of(cls.model_fields[name])
+        if first["type"] == "missing":
+            return InputError(f"is missing. Add it. {declared.help}".strip(), name)
+        if first["type"] == "literal_error":
+            choices = first["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+            return InputError(unknown("choice", first["input"], choices), name)
+        allowed = f", {declared.range}" if declared.range else ""
+        return InputError(f"{first['input']!r} will not do. {first['msg']}{allowed}.", name)
+
+    def _check_ranges(self) -> None:
+        for name, field in type(self).model_fields.items():
+            declared = declaration_of(field)
+            for number in numbers_in(getattr(self, name)):
+                if not declared.allows(number):
+                    unit = f" ({declared.unit})" if declared.unit else ""
+                    problem = f"{number} is out of range. It must be {declared.range}{unit}."
+                    raise InputError(problem, name)
+
+    def _check_alternatives(self) -> None:
+        for group in self.alternatives:
+            given = [name for name in group if getattr(self, name) is not None]
+            if len(given) > 1:
+                raise InputError(f"give only one of {' and '.join(given)}.")
+
+
+class Choice(Part):
+    """A part that comes in several kinds, such as a network: `kind` says which class it is."""
+
+    kind: ClassVar[str]
+    kinds: ClassVar[dict[str, Any]]
+    """The built-in classes by kind. Each family of choices has a dictionary of its own."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "kind" in vars(cls) and cls.__module__.startswith("epitrace."):
+            cls.kinds[cls.kind] = cls
+
+    @classmethod
+    def class_of(cls, kind: object) -> type[Self]:
+        """The class for a kind. From Python, a kind may also be a class of one's own."""
+        if isinstance(kind, type) and issubclass(kind, cls):
+            return kind
+        if isinstance(kind, str) and kind.startswith(PYTHON_ONLY):
+            raise InputError(f"'{kind}' was made in Python. Give the object again there.", "kind")
+        if not isinstance(kind, str) or kind not in cls.kinds:
+            raise InputError(unknown("kind", kind, cls.kinds), "kind")
+        found: type[Self] = cls.kinds[kind]
+        return found
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        if isinstance(value, cls):
+            return value
+        if isinstance(value, str):
+            value = {"kind": value}
+        if not isinstance(value, Mapping) or "kind" not in value:
+            raise InputError(f"must be a table with a kind: one of {', '.join(cls.kinds)}.")
+        values = {str(name): item for name, item in value.items() if name != "kind"}
+        return cls.class_of(value["kind"])(**values)
+
+    @classmethod
+    def _known_keys(cls) -> list[str]:
+        return ["kind", *cls.model_fields]
+
+    @property
+    def is_built_in(self) -> bool:
+        return type(self) in self.kinds.values()
+
+    def to_table(self) -> dict[str, Any]:
+        kind = self.kind if self.is_built_in else python_name(self)
+        return {"kind": kind, **super().to_table()}
+
+
+PYTHON_ONLY = "python:"
+
+
+def python_name(value: object) -> str:
+    """How a stored scenario mentions an object. It is a note to the reader, never imported."""
+    return PYTHON_ONLY + (value if isinstance(value, type) else type(value)).__qualname__
+
+
+def to_plain(value: Any) -> Any:
+    if isinstance(value, Part):
+        table = value.to_table()
+        return table["days"] if table.get("kind") == "fixed" else table
+    if isinstance(value, Mapping):
+        return {str(name): to_plain(item) for name, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, PurePath):
+        return str(value)
+    if isinstance(value, str | int | float | datetime.date):
+        return value
+    return python_name(value)

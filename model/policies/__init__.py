@@ -1,0 +1,24 @@
+"""What people and the health service do. Importing a kind here makes it known to scenarios."""
+
+from epitrace.model.policies.finding import Detection, Screening
+from epitrace.model.policies.isolation import Isolation, Treatment
+from epitrace.model.policies.measures import Distancing, Growth, Precautions, RemoteSchool
+from epitrace.model.policies.policy import Policy
+from epitrace.model.policies.testing import Testing
+from epitrace.model.policies.tracing.tracing import Tracing
+from epitrace.model.policies.vaccination import Vaccination
+
+__all__ = [
+    "Detection",
+    "Distancing",
+    "Growth",
+    "Isolation",
+    "Policy",
+    "Precautions",
+    "RemoteSchool",
+    "Screening",
+    "Testing",
+    "Tracing",
+    "Treatment",
+    "Vaccination",
+]

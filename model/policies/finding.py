@@ -1,0 +1,119 @@
+"""Finding cases: people who come forward, and random screening."""
+
+from typing import TYPE_CHECKING, Literal
+
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model import draws
+from epitrace.model.durations import Duration
+from epitrace.model.errors import InputError
+from epitrace.model.options import option, probability_option
+from epitrace.model.policies.policy import Policy
+
+if TYPE_CHECKING:
+    from epitrace.model.scenario import Scenario
+
+
+class Detection(Policy):
+    """Some infected people come forward, a while after their symptoms or their exposure."""
+
+    kind = "detection"
+
+    probability: float = probability_option(1.0, "The share who come forward.", primary=True)
+    after: Literal["symptoms", "infectiousness", "exposure"] = option(
+        "symptoms", "What the delay counts from."
+    )
+    delay: Duration = option(0, "Time until they come forward.", unit="days", primary=True)
+    by_test: bool = option(False, "They take a test, which may err or take time, not a diagnosis.")
+    skip_recovered: bool = option(False, "Miss those who have recovered by then.")
+    skip_confined: bool = option(False, "Miss those who are isolated or quarantined by then.")
+
+    def on_exposure(self, person: Person) -> None:
+        if self.after == "exposure":
+            self.plan_detection(person)
+
+    def on_infectious(self, person: Person) -> None:
+        if self.after == "infectiousness":
+            self.plan_detection(person)
+
+    def on_symptoms(self, person: Person) -> None:
+        if self.after == "symptoms":
+            self.plan_detection(person)
+
+    def plan_detection(self, person: Person) -> None:
+        if self.chance(self.probability, "comes_forward", person):
+            delay = self.draw_days(self.delay, "delay", person)
+            phase = Phase.TEST if self.by_test else Phase.DETECT
+            self.schedule(delay, self.detect, person, phase=phase)
+
+    def detect(self, person: Person) -> None:
+        if self.skip_recovered and not person.state.infected:
+            return
+        if self.skip_confined and person.is_confined:
+            return
+        if self.by_test:
+            self.order_test(person)
+        else:
+            self.diagnose(person)
+
+    def can_find_cases(self) -> bool:
+        return True
+
+    def can_find_first_case(self, scenario: "Scenario") -> bool:
+        return self.probability > 0 and self.why_idle(scenario) is None
+
+    def why_idle(self, scenario: "Scenario") -> str | None:
+        if self.after == "symptoms":
+            return why_no_symptoms(scenario) or super().why_idle(scenario)
+        return super().why_idle(scenario)
+
+
+def why_no_symptoms(scenario: "Scenario") -> str | None:
+    if any(state.symptomatic for state in scenario.disease.all_states.values()):
+        return None
+    return "it waits for symptoms, and no state of the disease is symptomatic"
+
+
+class Screening(Policy):
+    """Everyone is tested at random times, well or ill."""
+
+    kind = "screening"
+    alternatives = (("rate", "probability"),)
+
+    rate: float | None = option(
+        None, "Tests for each person, at any hour.", unit="per day", low=0, high=100, primary=True
+    )
+    probability: float | None = probability_option(
+        None, "Or the chance of a test on each whole day.", primary=True
+    )
+
+    def check(self) -> None:
+        super().check()
+        if self.rate is None and self.probability is None:
+            raise InputError("give a rate or a probability.")
+
+    def on_start(self) -> None:
+        # A daily chance counts from the day before, so that the first day has its chance too.
+        begin = self.start if self.rate is not None else max(self.start - 1, 0)
+        for person in self.model.people:
+            self.plan_screening(person, 0, begin)
+
+    def plan_screening(self, person: Person, number: int, wait: float = 0.0) -> None:
+        key = self.keys["wait"]
+        if self.rate:
+            wait += draws.exponential(key, person.index, number) / self.rate
+        else:
+            wait += draws.geometric(self.probability or 0.0, key, person.index, number)
+        if self.model.now + wait < self.last_time:
+            self.schedule(wait, self.screen, person, number, phase=Phase.TEST)
+
+    def screen(self, person: Person, number: int) -> None:
+        self.order_test(person)
+        if not self.model.cases.is_past_testing(person):
+            self.plan_screening(person, number + 1)
+
+    def can_find_cases(self) -> bool:
+        return True
+
+    def can_find_first_case(self, scenario: "Scenario") -> bool:
+        return bool(self.rate or self.probability) and self.why_idle(scenario) is None

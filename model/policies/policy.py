@@ -1,0 +1,192 @@
+"""A policy hears of events through hooks, and acts through verbs."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from epitrace.agents.belongings import Confinement, Order
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model import draws
+from epitrace.model.durations import Distribution
+from epitrace.model.errors import InputError
+from epitrace.model.options import option
+from epitrace.model.running import Running
+from epitrace.model.scheduler import EVERYONE
+
+if TYPE_CHECKING:
+    from epitrace.model.scenario import Scenario
+
+HOOKS = (
+    "on_day",
+    "on_exposure",
+    "on_infectious",
+    "on_symptoms",
+    "on_recovery",
+    "on_found",
+    "on_negative",
+    "link_factor",
+    "transmission_factor",
+)
+
+
+class Policy(Running):
+    """Subclass this, declare options as annotated attributes, and override some hooks.
+
+    >>> class QuarantineNeighbours(Policy):
+    ...     days: float = 7
+    ...
+    ...     def on_found(self, person):
+    ...         for neighbour in person.neighbours:
+    ...             self.order_quarantine(neighbour, self.days)
+    """
+
+    kinds: ClassVar[dict[str, Any]] = {}
+
+    enabled: bool = option(True, "Whether the policy is in use.")
+    start: int = option(0, "The first day on which it is in force.", unit="day", low=0)
+    end: int | None = option(None, "The first day on which it no longer is.", unit="day", low=0)
+
+    # Hooks: called while the policy is in force, in the alphabetical order of policy names.
+
+    def on_day(self, day: int) -> None:
+        """The clock has reached a whole day, before that day's meetings."""
+
+    def on_exposure(self, person: Person) -> None:
+        """Someone has been infected."""
+
+    def on_infectious(self, person: Person) -> None:
+        """Someone has become infectious."""
+
+    def on_symptoms(self, person: Person) -> None:
+        """Someone's symptoms have begun."""
+
+    def on_recovery(self, person: Person) -> None:
+        """Someone has recovered or been cured."""
+
+    def on_found(self, person: Person) -> None:
+        """Someone has become a known case, perhaps by a false positive test."""
+
+    def on_negative(self, person: Person) -> None:
+        """Someone's test has come back negative."""
+
+    def link_factor(self, person: Person, layer: str) -> float:
+        """How much of their contact in a layer a person keeps, from 0 to 1."""
+        return 1.0
+
+    def transmission_factor(self, day: int) -> float:
+        """What multiplies every hazard of infection on a day."""
+        return 1.0
+
+    # Verbs
+
+    def order_test(self, person: Person) -> None:
+        """Test someone, unless they refuse. The result comes to on_found or on_negative."""
+        self.model.cases.test(person, self.name)
+
+    def diagnose(self, person: Person) -> None:
+        """Make someone a known case without fail or delay. It counts as one test."""
+        self.model.cases.diagnose(person, self.name)
+
+    def order_isolation(
+        self, person: Person, days: float, open_layers: Mapping[str, float] | None = None
+    ) -> None:
+        self._confine("isolation", person, days, open_layers or {})
+
+    def order_quarantine(
+        self, person: Person, days: float, open_layers: Mapping[str, float] | None = None
+    ) -> None:
+        self._confine("quarantine", person, days, open_layers or {})
+
+    def end_quarantine(self, person: Person) -> None:
+        person.end_confinement("quarantine")
+
+    def cure(self, person: Person) -> None:
+        person.cure()
+
+    def schedule(
+        self,
+        delay: float,
+        action: Callable[..., None],
+        *arguments: Any,
+        phase: Phase = Phase.TRACE,
+    ) -> None:
+        """Call `action(*arguments)` in so many days. People among the arguments break ties."""
+        if not delay >= 0:
+            raise ValueError(f"a delay must be 0 days or more, not {delay}")
+        people = [item.index for item in arguments if isinstance(item, Person)]
+        person = people[0] if people else EVERYONE
+        rank = people[1] if len(people) > 1 else 0
+        time = self.model.now + delay
+        self.model.scheduler.add(time, phase, person, action, arguments, self.name, rank)
+
+    def chance(self, probability: float, purpose: str, person: Person, occasion: int = 0) -> bool:
+        """A keyed coin toss: the same purpose, person and occasion always fall the same way."""
+        return draws.uniform(self.keys[purpose], person.index, occasion) < probability
+
+    def draw_days(
+        self, duration: Distribution, purpose: str, person: Person, occasion: int = 0
+    ) -> float:
+        return duration.draw(self.keys[purpose], person.index, occasion)
+
+    def _confine(
+        self,
+        kind: Confinement,
+        person: Person,
+        days: float,
+        open_layers: Mapping[str, float],
+        until_recovered: bool = False,
+    ) -> None:
+        if days > 0 and not person.state.dead:
+            now = self.model.now
+            person.confine(Order(kind, self.name, now, now + days, open_layers, until_recovered))
+
+    # What a scenario asks before it runs
+
+    def check(self) -> None:
+        if self.end is not None and self.end < self.start:
+            raise InputError(f"must not be before start, so {self.start} or more.", "end")
+
+    @property
+    def last_time(self) -> float:
+        return math.inf if self.end is None else self.end
+
+    def is_in_force(self, time: float) -> bool:
+        return self.start <= time and (self.end is None or time < self.end)
+
+    def overrides(self, hook: str) -> bool:
+        return getattr(type(self), hook) is not getattr(Policy, hook)
+
+    def can_find_first_case(self, scenario: "Scenario") -> bool:
+        """Assumed of a user's policy, since there is no telling what it does."""
+        return not self.is_built_in
+
+    def can_find_cases(self) -> bool:
+        """Whether the outcomes should count the cases that this policy finds."""
+        return not self.is_built_in
+
+    def check_in(self, scenario: "Scenario") -> None:
+        """Raise InputError if the policy does not fit the rest of the scenario."""
+
+    def why_idle(self, scenario: "Scenario") -> str | None:
+        """The reason why the policy can never act, if there is one."""
+        if self.start > scenario.days:
+            return f"it starts on day {self.start}, after the last day"
+        return "it ends on the day that it starts" if self.start == self.end else None
+
+    def layers_named(self) -> Iterable[str]:
+        return ()
+
+    def needs_ages(self) -> bool:
+        return False
+
+
+def why_no_cases(scenario: "Scenario") -> str | None:
+    if any(policy.can_find_first_case(scenario) for policy in scenario.active_policies.values()):
+        return None
+    return "nothing finds cases. Add a detection or screening policy"
+
+
+def combined_transmission_factor(policies: Iterable[Policy], day: int) -> float:
+    in_force = (policy for policy in policies if policy.is_in_force(day))
+    return math.prod((policy.transmission_factor(day) for policy in in_force), start=1.0)

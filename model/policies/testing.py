@@ -1,0 +1,51 @@
+"""How good the tests are, whoever orders them."""
+
+from typing import TYPE_CHECKING
+
+from epitrace.agents.belongings import State
+from epitrace.model.durations import Duration
+from epitrace.model.errors import InputError, unknown
+from epitrace.model.options import option, probability_option
+from epitrace.model.policies.policy import Policy
+
+if TYPE_CHECKING:
+    from epitrace.model.scenario import Scenario
+
+
+class Testing(Policy):
+    """The test in use. Without this policy, it is instant and finds exactly the infectious."""
+
+    kind = "testing"
+
+    sensitivity: float = probability_option(1.0, "The chance of a positive while infectious.")
+    sensitivity_by_state: dict[str, float] = probability_option(
+        {}, "The chance of a positive in named states. Others that are not infectious have none."
+    )
+    specificity: float = probability_option(1.0, "The chance of a negative while not infected.")
+    delay: Duration = option(0, "Time from the test to its result.", unit="days")
+    fatigue: Duration | None = option(
+        None, "After a negative, people without symptoms refuse tests this long.", unit="days"
+    )
+    skip_recovered: bool = option(False, "Do not test the recovered, even if never found.")
+    retest_after: float = option(
+        14, "After a false positive, a person is not tested for this long.", unit="days", low=1
+    )
+
+    def on_start(self) -> None:
+        self.model.cases.use(self)
+
+    def chance_of_positive(self, state: State) -> float:
+        if not state.infected:
+            return 1 - self.specificity
+        usual = self.sensitivity if state.infectiousness else 0.0
+        return self.sensitivity_by_state.get(state.name, usual)
+
+    def check_in(self, scenario: "Scenario") -> None:
+        infected = [name for name, state in scenario.disease.all_states.items() if state.infected]
+        for name in self.sensitivity_by_state:
+            if name not in infected:
+                raise InputError(unknown("infected state", name, infected), "sensitivity_by_state")
+        if sum(isinstance(other, Testing) for other in scenario.active_policies.values()) > 1:
+            raise InputError("a scenario has one test. Disable the other testing policies.")
+        if self.start or self.end is not None:
+            raise InputError("the test is the same all through a run. Leave out start and end.")

@@ -1,0 +1,175 @@
+"""A health department with limited staff: cases and contacts wait their turn in two queues."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.agents.staff import CaseInvestigator, ContactTracer, StaffMember
+from epitrace.model import draws
+from epitrace.model.options import option, probability_option
+from epitrace.model.parts import Part
+from epitrace.model.policies.tracing.when import When
+from epitrace.model.scheduler import EVERYONE
+
+
+class Staffing(Part):
+    """The size and the rules of a health department."""
+
+    investigators: float = option(
+        1, "Staff who interview cases.", unit="people", low=0, high=math.inf, primary=True
+    )
+    tracers: float = option(
+        1, "Staff who call contacts.", unit="people", low=0, high=math.inf, primary=True
+    )
+    per_100k: bool = option(False, "The staff are given for each 100,000 people, not in all.")
+    cases_per_investigator: float = option(
+        6, "Interviews by each.", unit="per day", low=0, high=math.inf
+    )
+    contacts_per_tracer: float = option(10, "Calls by each.", unit="per day", low=0, high=math.inf)
+    willingness: float = probability_option(1.0, "The share of cases who name their contacts.")
+    drop_after: float = option(
+        3, "A contact still waiting this long is given up.", unit="days", low=0, high=math.inf
+    )
+    order: Literal["oldest_first", "newest_first", "household_first"] = option(
+        "oldest_first", "Who in a queue is served first."
+    )
+
+    def staff(self, posts: float, people: int) -> float:
+        return posts * people / 100_000 if self.per_100k else posts
+
+    def daily_cases(self, people: int) -> float:
+        return product(self.staff(self.investigators, people), self.cases_per_investigator)
+
+    def daily_contacts(self, people: int) -> float:
+        return product(self.staff(self.tracers, people), self.contacts_per_tracer)
+
+
+def product(staff: float, tasks_each: float) -> float:
+    """No staff do nothing, however much each could do. Past 10^12, capacity is no limit."""
+    return min(staff * tasks_each, 1e12) if staff and tasks_each else 0.0
+
+
+def allowance(capacity: float, day: float) -> float:
+    """Whole tasks for a day. A capacity of 2.5 gives 2 and 3 by turns; none is saved up."""
+    return (capacity * day + 1e-9) // 1 - (capacity * (day - 1) + 1e-9) // 1
+
+
+class Waiting(NamedTuple):
+    person: Person
+    case: Person
+    since: float
+    in_household: bool = False
+
+
+ORDERS_OF_SERVICE: dict[str, Callable[[Waiting], tuple[float, ...]]] = {
+    "oldest_first": lambda entry: (entry.since,),
+    "newest_first": lambda entry: (-entry.since,),
+    "household_first": lambda entry: (not entry.in_household, entry.since),
+}
+
+
+class Department(When):
+    """Once a day, investigators interview cases and then tracers call contacts.
+
+    For another order of service, subclass this and override `priority`.
+    """
+
+    def on_start(self) -> None:
+        self.staffing = staffing = self.tracing.department or Staffing()
+        people = len(self.model.people)
+        self.daily_cases = staffing.daily_cases(people)
+        self.daily_contacts = staffing.daily_contacts(people)
+        self.investigators = self.hire(CaseInvestigator, staffing.investigators, self.daily_cases)
+        self.tracers = self.hire(ContactTracer, staffing.tracers, self.daily_contacts)
+        self.case_queue: list[Waiting] = []
+        self.contact_queue: list[Waiting] = []
+        self.queued_contacts: set[Person] = set()
+        self.counts = self.model.ledger.counts
+        self.last_workday = 0.0
+        self.has_workday_coming = False
+
+    def hire(self, role: type[StaffMember], posts: float, capacity: float) -> list[StaffMember]:
+        """A fraction of a post is a person too: the team shares the work evenly."""
+        people = len(self.model.people)
+        size = math.ceil(min(self.staffing.staff(posts, people), people))
+        return [role(self.model, self, math.ceil(capacity / size)) for _ in range(size)]
+
+    def priority(self, entry: Waiting) -> tuple[float, ...]:
+        """The lowest is served first."""
+        return ORDERS_OF_SERVICE[self.staffing.order](entry)
+
+    def open_case(self, case: Person) -> None:
+        self.case_queue.append(Waiting(case, case, self.model.now))
+        self.counts.cases_waiting += 1
+        self.plan_workday()
+
+    def call(self, contact: Person, case: Person) -> None:
+        if contact not in self.queued_contacts:
+            at_home = any(link.other is contact and link.layer == "home" for link in case.links)
+            self.contact_queue.append(Waiting(contact, case, self.model.now, at_home))
+            self.queued_contacts.add(contact)
+            self.counts.contacts_queued += 1
+            self.counts.contacts_waiting += 1
+
+    def plan_workday(self) -> None:
+        if not self.has_workday_coming:
+            self.has_workday_coming = True
+            tracing, day = self.tracing, max(math.ceil(self.model.now), self.last_workday + 1)
+            self.model.scheduler.add(float(day), Phase.TRACE, EVERYONE, self.work, (), tracing.name)
+
+    def work(self) -> None:
+        self.last_workday = self.model.now
+        self.serve(self.case_queue, self.investigators, self.daily_cases)
+        self.tracing.trace_interviewed()
+        self.serve(self.contact_queue, self.tracers, self.daily_contacts)
+        self.drop_stale_contacts()
+        self.has_workday_coming = False
+        if self.case_queue or self.contact_queue:
+            self.plan_workday()
+
+    def serve(self, queue: list[Waiting], team: Sequence[StaffMember], capacity: float) -> None:
+        # Ties go by lot, not by number, because people are numbered region by region.
+        key, day = self.tracing.keys["turn"], int(self.model.now)
+        queue.sort(
+            key=lambda entry: (*self.priority(entry), draws.uniform(key, entry.person.index, day)),
+            reverse=True,
+        )
+        left = allowance(capacity, self.model.now)
+        for member in team:
+            if left and queue:
+                left -= member.work(left)
+
+    def interview_next_case(self) -> bool:
+        if not self.case_queue:
+            return False
+        entry = self.case_queue.pop()
+        self.counts.cases_waiting -= 1
+        self.counts.cases_served += 1
+        self.counts.case_waiting_days += self.model.now - entry.since
+        if self.tracing.chance(self.staffing.willingness, "willing", entry.case):
+            self.tracing.interview(entry.case)
+        return True
+
+    def call_next_contact(self) -> bool:
+        if not self.contact_queue:
+            return False
+        entry = self.contact_queue.pop()
+        self.stop_waiting(entry.person)
+        self.counts.contacts_served += 1
+        self.counts.contact_waiting_days += self.model.now - entry.since
+        super().call(entry.person, entry.case)
+        return True
+
+    def drop_stale_contacts(self) -> None:
+        for entry in self.contact_queue:
+            if self.model.now - entry.since >= self.staffing.drop_after:
+                self.stop_waiting(entry.person)
+                self.counts.contacts_dropped += 1
+                self.model.log("dropped", entry.person, entry.case)
+        self.contact_queue = [e for e in self.contact_queue if e.person in self.queued_contacts]
+
+    def stop_waiting(self, contact: Person) -> None:
+        self.queued_contacts.remove(contact)
+        self.counts.contacts_waiting -= 1

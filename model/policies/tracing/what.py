@@ -1,0 +1,62 @@
+"""What happens to a contact who is reached."""
+
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model.policies.tracing.step import Step
+
+
+class What(Step):
+    """Override `apply` to do something else with each contact."""
+
+    phase = Phase.TRACE
+    """Where among the events of one moment a contact is reached."""
+
+    def can_affect(self, contact: Person) -> bool:
+        """False once nothing can ever come of reaching this contact."""
+        return not contact.state.dead
+
+    def apply(self, contact: Person, case: Person) -> None:
+        raise NotImplementedError
+
+    def on_negative(self, person: Person) -> None:
+        """Someone's test has come back negative."""
+
+
+class QuarantineAndTest(What):
+    """Quarantine, a test, or both, as the policy's options say."""
+
+    def on_start(self) -> None:
+        self.quarantines = self.tracing.quarantines
+        self.release_from: dict[Person, float] = {}
+        if self.tracing.test:
+            # Like every other test of a day, this one sees the state that the day began with.
+            self.phase = Phase.TEST
+
+    def can_affect(self, contact: Person) -> bool:
+        if self.quarantines:
+            return super().can_affect(contact)
+        return not self.model.cases.is_past_testing(contact)
+
+    def apply(self, contact: Person, case: Person) -> None:
+        tracing = self.tracing
+        if self.quarantines:
+            tracing.ask_to_stay_home("quarantine", contact, tracing.quarantine)
+        if not tracing.test:
+            return
+        if tracing.release_on_negative:
+            self.release_from[contact] = self.model.now + tracing.test_after
+        if tracing.test_after == 0:
+            self.test(contact)
+        else:
+            tracing.schedule(tracing.test_after, self.test, contact, phase=Phase.TEST)
+
+    def test(self, contact: Person) -> None:
+        self.tracing.order_test(contact)
+        # Someone who was just tested for another reason is not tested again: that result counts.
+        if self.model.cases.files[contact.index].negative_at == self.model.now:
+            self.on_negative(contact)
+
+    def on_negative(self, person: Person) -> None:
+        if person in self.release_from and self.model.now >= self.release_from[person]:
+            del self.release_from[person]
+            self.tracing.end_quarantine(person)

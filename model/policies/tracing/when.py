@@ -1,0 +1,65 @@
+"""When contacts are reached."""
+
+from epitrace.agents.person import Person
+from epitrace.model import draws
+from epitrace.model.policies.tracing.step import Step
+
+
+class When(Step):
+    """Decides when a case is asked for contacts, and when each of them is reached.
+
+    As it stands, a case is asked at once and each contact is reached after a delay of their own.
+    """
+
+    def open_case(self, case: Person) -> None:
+        self.tracing.interview(case)
+
+    def can_follow(self, person: Person, contact: Person) -> bool:
+        return True
+
+    def call(self, contact: Person, case: Person) -> None:
+        self.tracing.reach_in(self.delay_for(contact, case), contact, case)
+
+    def delay_for(self, contact: Person, case: Person) -> float:
+        who = draws.pair(case.index, contact.index)
+        return self.tracing.delay.draw(self.tracing.keys["delay"], who)
+
+
+class ByApp(When):
+    """A phone app knows of a contact only if both people have it."""
+
+    def has_app(self, person: Person) -> bool:
+        # The key is the model's, so that people have the same phones under every policy.
+        draw = draws.uniform(self.model.keys["app"], person.index, 0)
+        return draw < (self.tracing.uptake or 0.0)
+
+    def can_follow(self, person: Person, contact: Person) -> bool:
+        return self.has_app(person) and self.has_app(contact)
+
+
+class Sustained(When):
+    """For as long as a case is followed up, each contact is checked again and again."""
+
+    def on_start(self) -> None:
+        self.followed_until: dict[Person, float] = {}
+
+    def open_case(self, case: Person) -> None:
+        days = self.tracing.draw_days(self.tracing.follow_up, "follow_up", case)
+        self.followed_until[case] = self.model.now + days
+        super().open_case(case)
+
+    def call(self, contact: Person, case: Person) -> None:
+        self.plan_check(contact, case, 0, self.delay_for(contact, case))
+
+    def plan_check(self, contact: Person, case: Person, number: int, wait: float = 0.0) -> None:
+        tracing = self.tracing
+        if tracing.rate and tracing.what_step.can_affect(contact):
+            who = draws.pair(case.index, contact.index)
+            wait += draws.exponential(tracing.keys["check"], who, number) / tracing.rate
+            if self.model.now + wait < self.followed_until[case]:
+                phase = tracing.what_step.phase
+                tracing.schedule(wait, self.check, contact, case, number, phase=phase)
+
+    def check(self, contact: Person, case: Person, number: int) -> None:
+        self.tracing.reach(contact, case)
+        self.plan_check(contact, case, number + 1)

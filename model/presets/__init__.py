@@ -1,0 +1,1 @@
+"""Ready-made scenarios. Each is only a TOML file."""

@@ -1,0 +1,90 @@
+"""The `seeding` table of a scenario: who starts infected or immune."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.model.draws import key_for, uniforms
+from epitrace.model.errors import InputError
+from epitrace.model.networks.network import Network
+from epitrace.model.options import option, probability_option
+from epitrace.model.parts import Part
+
+
+class Seeds(NamedTuple):
+    """Both engines start from these arrays. Nobody is in them twice."""
+
+    people: NDArray[np.int64]
+    times: NDArray[np.float64]
+    """When each of `people` is exposed, unless they have been infected by then."""
+    immune: NDArray[np.int64]
+
+
+class Seeding(Part):
+    """Who is exposed at time 0, and who is immune already. By default one person is exposed."""
+
+    alternatives = (("count", "share", "people"), ("immune_count", "immune_share", "immune_people"))
+
+    count: int | None = option(None, "People exposed.", unit="people", low=0, primary=True)
+    share: float | None = probability_option(None, "The share exposed, rounded; at least 1 person.")
+    people: tuple[Any, ...] | None = option(None, "The labels of those exposed.")
+    immune_count: int | None = option(None, "People immune.", unit="people", low=0)
+    immune_share: float | None = probability_option(None, "The share immune, rounded.")
+    immune_people: tuple[Any, ...] | None = option(None, "The labels of those immune.")
+
+    def numbers(self, population: int) -> tuple[int, int]:
+        """How many are exposed, and how many immune."""
+        exposed = how_many(self.count, self.share, self.people, population, default=1)
+        immune = how_many(self.immune_count, self.immune_share, self.immune_people, population, 0)
+        exposed = max(exposed, 1) if self.share else exposed
+        if exposed + immune > population:
+            and_immune = f" and {immune:,} immune" if immune else ""
+            raise InputError(
+                f"{exposed:,} infected{and_immune} at the start are more than the network's "
+                f"people. Together they must be from 0 to {population:,}.",
+                "seeding.count" if self.count and not immune else "seeding",
+            )
+        return exposed, immune
+
+    def choose(self, network: Network, run_seed: int) -> Seeds:
+        exposed_count, immune_count = self.numbers(network.people)
+        exposed = find_named(network, self.people, "seeding.people")
+        immune = find_named(network, self.immune_people, "seeding.immune_people")
+        if len(exposed) and len(np.intersect1d(exposed, immune)):
+            raise InputError("someone is named as both infected and immune.", "seeding.people")
+        if self.people is None:
+            exposed = pick(network.people, exposed_count, immune, key_for(run_seed, "seeds"))
+        if self.immune_people is None:
+            immune = pick(network.people, immune_count, exposed, key_for(run_seed, "immune"))
+        return Seeds(exposed, np.zeros(len(exposed)), immune)
+
+
+def how_many(
+    count: int | None,
+    share: float | None,
+    labels: tuple[Any, ...] | None,
+    population: int,
+    default: int,
+) -> int:
+    if labels is not None:
+        return len(set(map(str, labels)))
+    if share is not None:
+        return int(share * population + 0.5)
+    return default if count is None else count
+
+
+def find_named(network: Network, labels: tuple[Any, ...] | None, key: str) -> NDArray[np.int64]:
+    try:
+        return np.array(sorted(set(map(network.index_of, labels or ()))), dtype=np.int64)
+    except InputError as error:
+        raise error.under(key) from None
+
+
+def pick(population: int, count: int, excluded: NDArray[np.int64], key: int) -> NDArray[np.int64]:
+    """The people with the lowest draws, so that a larger count keeps those of a smaller one."""
+    if count == 0:
+        return np.empty(0, dtype=np.int64)
+    draws = uniforms(key, population)
+    draws[excluded] = np.inf
+    return np.sort(np.argpartition(draws, count - 1)[:count])
