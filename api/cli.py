@@ -1,0 +1,64 @@
+"""The `epitrace` command. Commands import what they need when they run, so that help is quick."""
+
+import io
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+import epitrace
+from epitrace import commands
+from epitrace.model.errors import InputError, ScenarioWarning
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def show_version(asked: bool) -> None:
+    if asked:
+        print(f"epitrace {epitrace.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """What does a contact-tracing policy buy, and what does it cost, on this network?
+
+    Start with: epitrace run tti
+    """
+
+
+for found in pkgutil.iter_modules(commands.__path__):
+    module = import_module(f"epitrace.commands.{found.name}")
+    if hasattr(module, "command"):
+        app.command(found.name)(module.command)
+
+
+def format_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> str:
+    """Where in our source a warning was raised means nothing to someone at the command line."""
+    return f"warning: {message}\n"
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot hold every name
+            stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = format_warning
+    warnings.simplefilter("default", ScenarioWarning)
+    try:
+        app(prog_name="epitrace")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,30 @@
+"""epitrace init"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from epitrace.commands import options
+from epitrace.model.errors import InputError
+
+
+def command(
+    preset: Annotated[str, Argument(metavar="PRESET", help="The preset to start from.")] = "tti",
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Where to save it; by default PRESET.toml.")
+    ] = None,
+) -> None:
+    """Print a commented scenario, and save it for you to edit."""
+    from epitrace.model.scenario_files import preset_text
+
+    text = preset_text(preset)
+    path = out or Path(f"{preset}.toml")
+    try:
+        if path.exists() and path.read_text("utf-8", errors="replace") not in ("", text):
+            raise InputError(f"{path} exists, and was left as it is. Name another with --out.")
+        path.write_text(text, "utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None
+    print(text, end="")
+    options.tell(f"\nSaved as {path}. Edit it, and then: epitrace run {path}")

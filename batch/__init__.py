@@ -1,0 +1,1 @@
+"""Many runs: replicates, statistics, stored results and figures."""

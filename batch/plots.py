@@ -1,0 +1,95 @@
+"""Figures of a comparison. Each function returns a figure and shows nothing."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+
+
+def new_figure(columns: int = 1, rows: int = 1, width: float = 5.5) -> tuple[Figure, list[Axes]]:
+    """Made without pyplot, so that it needs no screen and is freed like any other object."""
+    with sns.axes_style("whitegrid"):
+        figure = Figure(figsize=(width * columns, 4.2 * rows), dpi=130, layout="constrained")
+        return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def palette_for(arms: Iterable[str]) -> dict[str, Any]:
+    names = list(arms)
+    return dict(zip(names, sns.color_palette("colorblind", len(names)), strict=True))
+
+
+def as_text(name: object) -> str:
+    """Matplotlib would read dollars as mathematics, and hide a name that starts with _."""
+    text = str(name).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def curves(daily: pd.DataFrame, runs: pd.DataFrame) -> Figure:
+    people = daily["arm"].map(runs.groupby("arm")["people"].first())
+    shares = daily[["arm", "day", "prevalence"]].assign(
+        confined=(daily["in_isolation"] + daily["in_quarantine"]) / people
+    )
+    shares = shares[shares["day"] <= last_day_of_note(shares)]
+    panels = {"prevalence": "Infected", "confined": "In isolation or quarantine"}
+    if not shares["confined"].any():
+        del panels["confined"]
+    figure, axes = new_figure(len(panels), width=5.5 if len(panels) > 1 else 7.5)
+    for (column, title), axis in zip(panels.items(), axes, strict=True):
+        draw_bands(axis, shares, column)
+        axis.set(title=title, xlabel="day", ylabel="share of people", ylim=(0, None))
+        axis.yaxis.set_major_formatter(PercentFormatter(1))
+    axes[0].legend(title="arm")
+    figure.supxlabel("Lines are means. Bands hold the middle 90% of runs.", fontsize="small")
+    return figure
+
+
+def draw_bands(axis: Axes, table: pd.DataFrame, column: str) -> None:
+    for arm, colour in palette_for(table["arm"].unique()).items():
+        by_day = table[table["arm"] == arm].groupby("day")[column]
+        low, high = by_day.quantile(0.05), by_day.quantile(0.95)
+        axis.fill_between(low.index, low, high, color=colour, alpha=0.18, linewidth=0)
+        sns.lineplot(by_day.mean(), ax=axis, color=colour, label=as_text(arm), legend=False)
+    axis.margins(x=0)
+
+
+def last_day_of_note(shares: pd.DataFrame) -> int:
+    """The long empty end of a run would squeeze the outbreak into a corner."""
+    highest = shares.groupby(["day", "arm"])["prevalence"].mean().groupby("day").max()
+    return int(1.15 * highest[highest >= 0.01 * highest.max()].index.max()) + 1
+
+
+def tradeoff(summary: pd.DataFrame, efficiency: pd.DataFrame) -> Figure:
+    figure, (axis,) = new_figure(width=7.5)
+    rows = summary.set_index(["arm", "outcome"])
+    best = efficiency[efficiency["unbeaten"]].sort_values("confined_days")
+    axis.plot(best["confined_days"], best["infections"], color="0.6", linestyle="--", zorder=1)
+    for arm, colour in palette_for(efficiency["arm"]).items():
+        cost, harm = rows.loc[arm, "confined_days"], rows.loc[arm, "infections"]
+        axis.errorbar(
+            cost["mean"],
+            harm["mean"],
+            xerr=distances_to_ends(cost),
+            yerr=distances_to_ends(harm),
+            color=colour,
+            marker="o",
+            markersize=9,
+            markerfacecolor=colour if arm in set(best["arm"]) else "white",
+        )
+        place = (cost["mean"], harm["mean"])
+        axis.annotate(as_text(arm), place, xytext=(8, 6), textcoords="offset points")
+    axis.margins(0.15)
+    axis.set(xlabel="days in isolation or quarantine", ylabel="infections", ylim=(0, None))
+    axis.set(title="What each policy buys, and what it costs", xlim=(0, None))
+    for scale in (axis.xaxis, axis.yaxis):
+        scale.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    note = "Filled: no other arm has both fewer infections and fewer days. Bars are 90% intervals."
+    figure.supxlabel(note, fontsize="small")
+    return figure
+
+
+def distances_to_ends(row: pd.Series) -> list[list[float]]:
+    return [[row["mean"] - row["low"]], [row["high"] - row["mean"]]]
