@@ -6,6 +6,7 @@ from pathlib import Path
 import networkx as nx
 
 from epitrace.model.errors import InputError
+from epitrace.model.networks import school  # noqa: F401  (makes its kind known)
 from epitrace.model.networks.graph import from_graph
 from epitrace.model.networks.network import Network
 from epitrace.model.networks.source import NetworkSource

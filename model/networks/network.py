@@ -13,6 +13,8 @@ from epitrace.model.errors import InputError, unknown
 if TYPE_CHECKING:
     import networkx as nx
 
+    from epitrace.model.networks.meetings import Meetings
+
 MOST_PEOPLE = 30_000_000
 MOST_LINKS = 500_000_000
 
@@ -46,6 +48,10 @@ class Network:
     region_names: tuple[str, ...] = ()
     traits: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     """Whatever else is known of each person, such as a school class. The model ignores it."""
+    meetings: "Meetings | None" = None
+    """When the links met, if that was recorded."""
+    notes: tuple[str, ...] = ()
+    """What the reader of a file decided and cleaned, in sentences for the user."""
 
     @property
     def people(self) -> int:

@@ -1,0 +1,190 @@
+"""Recorded contacts: time-stamped meetings are replayed, over and over."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.agents.belongings import Link, Meeting
+from epitrace.agents.person import Person
+from epitrace.agents.phase import Phase
+from epitrace.model.contacts.process import ContactProcess, hazard_of
+from epitrace.model.errors import InputError
+from epitrace.model.networks.meetings import DAY, HOUR, Meetings, Threshold
+from epitrace.model.networks.network import Network
+from epitrace.model.options import option, probability_option
+
+
+class Timetable(NamedTuple):
+    """Person i's meetings are the rows `offsets[i]:offsets[i + 1]`, by time and then by link."""
+
+    offsets: NDArray[np.int64]
+    times: NDArray[np.float64]
+    """In days: above 0, and at most the period."""
+    links: NDArray[np.int64]
+    """Positions in `network.neighbours`."""
+    hours: NDArray[np.float64]
+    transmits: NDArray[np.bool_]
+    traceable: NDArray[np.bool_]
+    period: float
+
+
+KEPT_TIMETABLES = 4
+_timetables: WeakKeyDictionary[Network, dict[object, Timetable]] = WeakKeyDictionary()
+
+
+class Recorded(ContactProcess):
+    """Each record is one chance of infection, at its time stamp.
+
+    A person's meetings are numbered from 0, on through every repeat of the recording. Someone
+    who becomes infectious takes part from the next moment, so meetings at one time never chain.
+    """
+
+    kind = "recorded"
+
+    probability: float = probability_option(0.05, "The risk of one hour together.", primary=True)
+    period: float | None = option(
+        None,
+        "Time until the recording starts again; by default its length in whole days.",
+        unit="days",
+        low=0.001,
+    )
+    transmission: Threshold = option({}, "Which records can carry the infection.")
+    tracing: Threshold = option({}, "Which records a tracer can learn of.")
+
+    def check(self) -> None:
+        if self.weighted:
+            problem = "recorded contacts are weighted by their length already. Set this to false."
+            raise InputError(problem, "weighted")
+
+    def check_network(self, network: Network) -> None:
+        self.timetable(network)
+
+    def timetable(self, network: Network) -> Timetable:
+        """All that depends on the data and the thresholds, worked out once for many runs."""
+        key = (self.period, self.transmission, self.tracing)
+        kept = _timetables.get(network, {})
+        if key not in kept:
+            recent = list(kept.items())[1 - KEPT_TIMETABLES :]
+            kept = _timetables[network] = dict([*recent, (key, self._make_timetable(network))])
+        return kept[key]
+
+    def _make_timetable(self, network: Network) -> Timetable:
+        meetings = self._meetings_of(network)
+        # Time 0 is when the first cases are exposed, so a recording must start after it.
+        delay = 0 if meetings.times.all() else meetings.step
+        times = (meetings.times + delay) / DAY
+        last = float(times.max(initial=0))
+        period = self.period or float(max(meetings.days, math.ceil(last)))
+        if period < last:
+            problem = f"the recording lasts {last:.6g} days. Give at least that, or none."
+            raise InputError(problem, "contacts.period")
+        owners = np.concatenate([meetings.lower, meetings.higher]).astype(np.int64)
+        others = np.concatenate([meetings.higher, meetings.lower])
+        link_owners = np.repeat(np.arange(network.people), network.degrees)
+        link_codes = link_owners * network.people + network.neighbours
+        links = np.searchsorted(link_codes, owners * network.people + others)
+        order = np.lexsort((links, np.tile(times, 2), owners))
+        records = order % max(1, len(meetings))
+        return Timetable(
+            offsets=np.searchsorted(owners[order], np.arange(network.people + 1)),
+            times=times[records],
+            links=links[order],
+            hours=meetings.lengths[records] / HOUR,
+            transmits=self.transmission.passed_by(meetings)[records],
+            traceable=self.tracing.passed_by(meetings, with_hindsight=False)[records],
+            period=period,
+        )
+
+    def _meetings_of(self, network: Network) -> Meetings:
+        if network.meetings is None:
+            raise InputError(
+                "recorded contacts need times, and this network has none. Give a file with a "
+                "time column (name it with --columns if need be), or use the kind daily.",
+                "contacts.kind",
+            )
+        for name in ("transmission", "tracing"):
+            try:
+                getattr(self, name).check_against(network.meetings)
+            except InputError as error:
+                raise error.under(f"contacts.{name}") from None
+        return network.meetings
+
+    def on_start(self) -> None:
+        self.hazard = hazard_of(self.probability)
+        self.table = self.timetable(self.model.network)
+        self.has_meeting_coming = [False] * len(self.model.people)
+
+    # Looking up one person's meeting by its number
+
+    def count(self, person: Person) -> int:
+        """The person's meetings in one period."""
+        return self.table.offsets.item(person.index + 1) - self.table.offsets.item(person.index)
+
+    def row(self, person: Person, number: int) -> int:
+        return self.table.offsets.item(person.index) + number % self.count(person)
+
+    def time_of(self, person: Person, number: int) -> float:
+        repeat = number // self.count(person)
+        return repeat * self.table.period + self.table.times.item(self.row(person, number))
+
+    def link_at(self, person: Person, row: int) -> Link:
+        first_link = self.model.network.offsets.item(person.index)
+        return person.links[self.table.links.item(row) - first_link]
+
+    def numbers_between(self, person: Person, since: float, until: float) -> range:
+        """The meetings from one time to another, both included."""
+        numbers = range((int(max(until, 0) / self.table.period) + 2) * self.count(person))
+        time_of = partial(self.time_of, person)
+        first = bisect_left(numbers, since, key=time_of)
+        return range(first, bisect_right(numbers, until, key=time_of))
+
+    # Transmission
+
+    def on_infectious(self, person: Person) -> None:
+        if not self.has_meeting_coming[person.index]:
+            self.plan_meeting(person, self.numbers_between(person, 0, self.model.now).stop)
+
+    def plan_meeting(self, person: Person, first: int) -> None:
+        """Nobody becomes susceptible again, so only meetings with the susceptible need events."""
+        self.has_meeting_coming[person.index] = True
+        for number in range(first, first + self.count(person)):
+            row = self.row(person, number)
+            if self.table.transmits[row] and self.link_at(person, row).other.state.susceptible:
+                time = self.time_of(person, number)
+                self.model.schedule_at(time, Phase.MEET, person, self.meet, person, number)
+                return
+
+    def meet(self, person: Person, number: int) -> None:
+        if not person.state.infectiousness:
+            self.has_meeting_coming[person.index] = False
+            return
+        row = self.row(person, number)
+        link = self.link_at(person, row)
+        if link.other.state.susceptible:
+            hazard = self.hazard * self.strength(person) * self.table.hours.item(row)
+            self.expose(person, link, hazard, number)
+        self.plan_meeting(person, number + 1)
+
+    # The contact history
+
+    def held(self, person: Person, since: float, until: float) -> Iterator[tuple[int, Meeting]]:
+        """The rows and meetings of a window, but for those that confinement prevented."""
+        for number in self.numbers_between(person, since, until):
+            row, time = self.row(person, number), self.time_of(person, number)
+            link = self.link_at(person, row)
+            if self.model.openness(person, link, time) > 0:
+                yield row, Meeting(time, link.other)
+
+    def meetings(self, person: Person, since: float, until: float) -> Iterable[Meeting]:
+        return (meeting for _, meeting in self.held(person, since, until))
+
+    def people_met(self, person: Person, since: float, until: float) -> list[Person]:
+        held = self.held(person, since, until)
+        others = {meeting.other for row, meeting in held if self.table.traceable[row]}
+        return sorted(others, key=lambda other: other.index)
