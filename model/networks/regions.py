@@ -1,0 +1,39 @@
+"""How many people of each age live in each region."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+VIRGINIA_BY_AGE = (505_477, 1_355_371, 3_648_580, 1_667_185, 1_358_906)
+"""The US Census Bureau's estimates."""
+VIRGINIA_COUNTIES = 133
+PEOPLE_FOR_EACH_REGION = 10_000
+MOST_REGIONS = 100_000
+
+
+class Regions(NamedTuple):
+    names: tuple[str, ...]
+    people: NDArray[np.float64]
+    """A row for each region, and a column for each age group."""
+    codes: tuple[str, ...] = ()
+
+    def scaled_to(self, people: int) -> NDArray[np.int64]:
+        """Whole people in the same proportions. Each age group's total is right to one person."""
+        by_age = apportion(people, self.people.sum(axis=0))
+        return np.column_stack([*map(apportion, by_age, self.people.T)])
+
+
+def apportion(total: int, weights: NDArray[Any]) -> NDArray[np.int64]:
+    """Whole numbers that add up to the total, each within 1 of its share."""
+    if total == 0:
+        return np.zeros(len(weights), dtype=np.int64)
+    running = np.cumsum(weights)
+    return np.diff(np.rint(running / running[-1] * total).astype(np.int64), prepend=0)
+
+
+def made_up_regions(people: int, count: int | None, age_shares: NDArray[Any]) -> Regions:
+    """A few large regions and many small ones, all with the same mix of ages."""
+    count = count or min(max(1, people // PEOPLE_FOR_EACH_REGION), VIRGINIA_COUNTIES)
+    ranks = np.arange(1, count + 1)
+    return Regions(tuple(f"Region {rank}" for rank in ranks), np.outer(1 / (ranks + 2), age_shares))
