@@ -1,0 +1,44 @@
+"""epitrace theory"""
+
+from typing import Annotated
+
+from typer import Option
+
+from epitrace.commands import options
+
+
+def command(
+    scenario: options.ScenarioName,
+    arms: options.Arms = None,
+    settings: options.Settings = None,
+    network: options.NetworkFile = None,
+    columns: options.Columns = None,
+    people: options.PeopleFile = None,
+    run_seed: Annotated[
+        int, Option(metavar="R", help="If the network is random, use the one of this run.")
+    ] = 1,
+    form: Annotated[
+        str, Option(metavar="completed|published", help="Which form of the pair equations.")
+    ] = "completed",
+    as_json: options.AsJson = False,
+) -> None:
+    """Predict each arm's mean from equations, without simulating.
+
+    For scenarios like the presets screening and multihop.
+    """
+    from epitrace.model.theory import theory
+
+    prediction = theory(
+        scenario,
+        arms=arms or None,
+        values=options.read_settings(settings, columns, people),
+        network=network,
+        run_seed=run_seed,
+        form=form,
+    )
+    if as_json:
+        options.print_json(prediction.to_dict())
+        for caution in prediction.cautions:
+            options.tell(f"warning: {caution}")
+    else:
+        print(prediction)

@@ -1,0 +1,84 @@
+"""Choosing the equations for a scenario, and solving them for each arm."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from epitrace.model import checks
+from epitrace.model.contacts.daily import Daily
+from epitrace.model.contacts.poisson import Poisson
+from epitrace.model.errors import InputError, unknown
+from epitrace.model.scenario import Scenario, ScenarioSource, prepare
+from epitrace.model.theory.markov_chain import MarkovChain
+from epitrace.model.theory.pairs import PairEquations
+from epitrace.model.theory.prediction import Prediction
+
+FORMS = ("completed", "published")
+
+
+def theory(
+    scenario: ScenarioSource,
+    *,
+    arms: Sequence[str] | None = None,
+    values: Mapping[str, Any] | None = None,
+    network: object = None,
+    run_seed: int = 1,
+    form: str = "completed",
+) -> Prediction:
+    """The expected outcomes of each arm, from equations in place of runs.
+
+    >>> theory("multihop", values={"policies.tracing.coverage": 0.9}).outcomes
+
+    Poisson contacts get the pair equations, whose `form` is "completed" or "published".
+    Daily contacts get the Markov-chain equations, on the network that `run_seed` draws.
+    A scenario outside their assumptions raises InputError.
+    """
+    if form not in FORMS:
+        raise InputError(unknown("form", form, FORMS))
+    run_seed = checks.check_run_seed(run_seed)
+    return Prediction(
+        {
+            name: equations.solve(form)
+            if isinstance(equations, PairEquations)
+            else equations.solve(run_seed)
+            for name, equations in equations_by_arm(scenario, arms, values, network).items()
+        }
+    )
+
+
+def why_no_theory(
+    scenario: ScenarioSource,
+    *,
+    arms: Sequence[str] | None = None,
+    values: Mapping[str, Any] | None = None,
+    network: object = None,
+) -> str | None:
+    """Why `theory` would refuse a scenario, or None. It builds no network and solves nothing."""
+    try:
+        equations_by_arm(scenario, arms, values, network)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def equations_by_arm(
+    source: ScenarioSource,
+    arms: Sequence[str] | None,
+    values: Mapping[str, Any] | None,
+    network: object,
+) -> dict[str, PairEquations | MarkovChain]:
+    arms = [arms] if isinstance(arms, str) else arms
+    scenario = prepare(source, values, network, arms or None)
+    return {name: equations_for(scenario.for_arm(name)) for name in arms or scenario.arm_names}
+
+
+def equations_for(arm: Scenario) -> PairEquations | MarkovChain:
+    if isinstance(arm.contacts, Poisson):
+        return PairEquations.of(arm)
+    if isinstance(arm.contacts, Daily):
+        return MarkovChain.of(arm)
+    raise InputError(
+        "the pair equations assume poisson contacts, as in the preset screening, and the "
+        "Markov-chain equations assume daily contacts, as in multihop. Use one of those kinds, "
+        "or simulate.",
+        "contacts.kind",
+    )

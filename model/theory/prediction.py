@@ -1,0 +1,139 @@
+"""What the equations predict, in tables shaped like those of simulated runs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epitrace.model import tables
+from epitrace.model.errors import InputError
+
+NEVER_CONFINED = ("quarantines", "quarantine_days", "isolation_days", "confined_days")
+"""In both theories a found case is removed at once, and contacts are only tested."""
+FEW_PEOPLE = 10
+"""With fewer infected than this, chance decides whether and when an outbreak goes on."""
+MUCH = 0.25
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The solution for one arm, in numbers of people."""
+
+    equations: str
+    people: int
+    links: float
+    daily: pd.DataFrame
+    """`prevalence`, people in each state, `new_infections`, `new_detected` and `new_tests`."""
+    found_by: Mapping[str, float]
+    thresholds: Mapping[str, float] = field(default_factory=dict)
+    by_degree: pd.DataFrame | None = None
+
+    @property
+    def outcomes(self) -> dict[str, float]:
+        totals = {name: self.daily[f"new_{name}"].sum() for name in ("infections", "detected")}
+        return {
+            "infections": totals["infections"],
+            "attack_rate": min(1.0, totals["infections"] / self.people),
+            "peak_prevalence": self.daily["prevalence"].max(),
+            "peak_day": self.daily["prevalence"].argmax(),
+            "detected": totals["detected"],
+            "undetected": max(0.0, totals["infections"] - totals["detected"]),
+            "tests": self.daily["new_tests"].sum(),
+            **dict.fromkeys(NEVER_CONFINED, 0.0),
+            **{f"detected_by_{name}": cases for name, cases in self.found_by.items()},
+            **self.thresholds,
+        }
+
+    @property
+    def is_left_to_chance(self) -> bool:
+        """Whether it starts from one or two people, or much of the spread is among very few."""
+        few = (self.daily["prevalence"] * self.people < FEW_PEOPLE).to_numpy()[1:]
+        seeds, *later = self.daily["new_infections"]
+        return bool(0 < seeds < 2.5 or np.dot(later, few) > MUCH * sum(later))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Prediction:
+    """Expected values by arm. The first arm is the baseline of every ratio."""
+
+    _arms: Mapping[str, Expectation]
+
+    @property
+    def arms(self) -> list[str]:
+        return list(self._arms)
+
+    @property
+    def equations(self) -> str:
+        """Which equations were solved, in words."""
+        return " and ".join(dict.fromkeys(arm.equations for arm in self._arms.values()))
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """A row for each arm, indexed by its name, and a column for each outcome."""
+        rows = [arm.outcomes for arm in self._arms.values()]
+        table = pd.DataFrame(rows, pd.Index(self.arms, name="arm"), dtype=float)
+        return table.fillna({name: 0.0 for name in table if name.startswith("detected_by_")})
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """By arm and outcome: the `mean`, and its `ratio` to the baseline."""
+        baseline = self.outcomes.iloc[0]
+        rows = [
+            (arm, name, mean, mean / baseline[name] if baseline[name] > 0 else math.nan)
+            for arm, row in self.outcomes.iterrows()
+            for name, mean in row.items()
+        ]
+        return pd.DataFrame(rows, columns=["arm", "outcome", "mean", "ratio"])
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """By arm and day: `prevalence`, the people in each state, and the day's new events."""
+        return stack({name: arm.daily.rename_axis("day") for name, arm in self._arms.items()})
+
+    @cached_property
+    def by_degree(self) -> pd.DataFrame:
+        """By arm and number of links: the shares infected, found and missed."""
+        if any(arm.by_degree is None for arm in self._arms.values()):
+            raise InputError("the pair equations do not tell people apart by degree. Simulate.")
+        return tables.with_shares(stack({name: arm.by_degree for name, arm in self._arms.items()}))
+
+    @property
+    def cautions(self) -> list[str]:
+        """Reasons to expect simulated runs to differ from this prediction."""
+        arms = [name for name, arm in self._arms.items() if arm.is_left_to_chance]
+        caution = (
+            f"in the arm {', '.join(arms)}, much depends on days when fewer than {FEW_PEOPLE} "
+            "people are infected. A real outbreak that small often dies out or lags, but an "
+            "expectation never does, so infections and tests may be far too high. Simulate too."
+        )
+        return [caution] if arms else []
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. A number that does not exist is None."""
+        first = self._arms[self.arms[0]]
+        arms: dict[str, Any] = {arm: {"runs": 0, "outcomes": {}, "ratios": {}} for arm in self.arms}
+        for arm, name, mean, ratio in self.summary.itertuples(index=False):
+            arms[arm]["outcomes"][name] = {"mean": mean if math.isfinite(mean) else None}
+            arms[arm]["ratios"][name] = {"mean": ratio} if math.isfinite(ratio) else None
+        return {
+            "engine": "theory",
+            "equations": self.equations,
+            "network": {"people": first.people, "links": round(first.links)},
+            "arms": arms,
+            "cautions": self.cautions,
+        }
+
+    def __repr__(self) -> str:
+        shown = self.outcomes.drop(columns=list(NEVER_CONFINED)).T
+        table = shown.to_string(float_format="{:,.3f}".format, na_rep="-")
+        cautions = [f"Caution: {caution}" for caution in self.cautions]
+        return "\n\n".join([f"Expected values, from the {self.equations}.", table, *cautions])
+
+
+def stack(by_arm: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A state that only some arms have counts 0 in the others."""
+    return pd.concat(by_arm, names=["arm"]).fillna(0.0).reset_index()
