@@ -1,0 +1,39 @@
+"""Reading a value as someone types it, after `--set` or in a field of the app."""
+
+import tomllib
+from typing import Any
+
+from epitrace.model.errors import InputError
+
+
+def split_assignment(assignment: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip() or not text.strip():
+        raise InputError(f"'{assignment}' must be KEY=VALUE, as in contacts.probability=0.1.")
+    return key.strip(), text.strip()
+
+
+def read_value(text: str) -> Any:
+    """A value as TOML writes it. The shell eats quotes, so bare words are taken as text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        if text.startswith("[") and text.endswith("]"):
+            return [read_value(item) for item in split_list(text[1:-1])]
+        if text.startswith("{") and text.endswith("}"):
+            pairs = map(split_assignment, split_list(text[1:-1]))
+            return {key: read_value(value) for key, value in pairs}
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas that are outside all brackets and double quotes."""
+    items, depth, quoted = [""], 0, False
+    for character in text:
+        quoted ^= character == '"'
+        depth += 0 if quoted else (character in "[{") - (character in "]}")
+        if character == "," and not depth and not quoted:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip() for item in items if item.strip()]
