@@ -1,17 +1,64 @@
 """A progress bar on standard error."""
 
+import datetime
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+Advance = Callable[[int], None]
+SECONDS_BETWEEN_LINES = 10.0
+
 
 @contextmanager
-def progress_bar(total: int, shown: bool = True) -> Iterator[Callable[[int], None]]:
-    """Yields a function to call with each number of runs done."""
-    columns = ("Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(True, True))
+def progress_bar(
+    total: int, shown: bool | Callable[[int, int], None] = True, done: int = 0
+) -> Iterator[Advance]:
+    """Yields a function to call with each number of runs done.
+
+    If `shown` is a function, it is told the runs done and the total, in place of the bar.
+    """
     console = Console(stderr=True)
-    with Progress(*columns, console=console, disable=not shown, redirect_stdout=False) as bar:
-        task = bar.add_task("runs", total=total)
-        yield lambda done: bar.advance(task, done)
+    if callable(shown):
+        yield counting(shown, done, total)
+    elif shown and not (console.is_interactive or console.is_jupyter):
+        yield counting(line_writer(console), done, total)
+    else:
+        columns = ("Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(True, True))
+        with Progress(*columns, console=console, disable=not shown, redirect_stdout=False) as bar:
+            task = bar.add_task("runs", total=total, completed=done)
+            yield lambda more: bar.advance(task, more)
+
+
+def counting(tell: Callable[[int, int], None], done: int, total: int) -> Advance:
+    def advance(more: int) -> None:
+        nonlocal done
+        done += more
+        tell(done, total)
+
+    advance(0)
+    return advance
+
+
+def line_writer(console: Console) -> Callable[[int, int], None]:
+    """A log file cannot redraw a bar, so it gets a line now and then."""
+    started = written_at = time.monotonic()
+    first: int | None = None
+
+    def write(done: int, total: int) -> None:
+        nonlocal first, written_at
+        now = time.monotonic()
+        if first is None:
+            first = done
+            if done:
+                console.out(f"Runs {done}/{total} were already made", highlight=False)
+        elif done == total or (done > first and now - written_at > SECONDS_BETWEEN_LINES):
+            left = datetime.timedelta(
+                seconds=round((now - started) * (total - done) / (done - first))
+            )
+            console.out(f"Runs {done}/{total}, {left} left", highlight=False)
+            written_at = now
+
+    return write

@@ -1,13 +1,18 @@
-"""The folder that `--out` writes."""
+"""The folder that `--out` writes: what all such folders share, and the files of `run`."""
 
 import json
 import os
+import shutil
 import tempfile
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import filelock
 import pandas as pd
+import pyarrow as pa
 
 from epitrace.batch.results import DETAILS, Results
 from epitrace.batch.spreadsheets import write_csv
@@ -20,9 +25,91 @@ MANIFEST = "manifest.json"
 FILES = (
     *(f"{name}.parquet" for name in ("runs", *DETAILS)),
     *("summary.csv", "efficiency.csv", "curves.png", "tradeoff.png", "scenario.toml"),
-    MANIFEST,  # last, so that a folder with a manifest is whole
+    MANIFEST,
 )
+OTHER_FILES = (
+    *(f"{name}.parquet" for name in ("points", "totals", "failures")),
+    *("pieces", "trials.csv", "solution.json", "solution.png"),
+)
+"""What `sweep` and `solve` write besides."""
+LOCK = ".lock"
 Folder = str | os.PathLike[str]
+
+
+def results_in(folder: Path) -> list[str]:
+    return [name for name in (*FILES, *OTHER_FILES) if os.path.lexists(folder / name)]
+
+
+def remove_results(folder: Path, keep: tuple[str, ...] = ()) -> None:
+    """Only the names that epitrace writes are touched. The manifest goes first."""
+    for name in sorted(set(results_in(folder)) - set(keep), key=lambda name: name != MANIFEST):
+        if name == "pieces" and (folder / name).is_dir():
+            shutil.rmtree(folder / name)
+        else:
+            (folder / name).unlink()
+
+
+@contextmanager
+def locked(folder: Path, advice: str = "") -> Iterator[None]:
+    """One writer at a time. The system releases the lock of a process that dies."""
+    check_writable(folder)
+    with explaining_failure(folder, advice):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with filelock.FileLock(folder / LOCK, blocking=False):
+                yield
+        except filelock.Timeout:
+            problem = f"another sweep or run is writing to {folder}."
+            raise InputError(f"{problem} Wait for it to end, or choose another folder.") from None
+
+
+@contextmanager
+def explaining_failure(path: Path, advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"cannot write to {path}: {cause}. {advice}".strip()) from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, UnicodeError, pa.ArrowException) as error:
+        cause = "a file is missing" if isinstance(error, FileNotFoundError) else "it is damaged"
+        raise InputError(
+            f"cannot read {path}: {cause} ({error}). "
+            "Restore it, or make the results again with --overwrite."
+        ) from None
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        written_as = manifest["format"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds no results: it has no {MANIFEST} from epitrace. "
+            "Give the folder that --out wrote."
+        ) from None
+    if written_as != FORMAT:
+        problem = f"{folder} is in format {written_as!r}, and this epitrace reads format {FORMAT}."
+        raise InputError(f"{problem} Upgrade epitrace.")
+    needed = {"kind", "engine", "seed", "runs", "arms"}
+    if manifest.get("kind") == "sweep":
+        needed |= {"keys", "sampled", "finished", "failed", "fingerprints"}
+    if missing := sorted(needed - set(manifest)):
+        raise InputError(f"{folder / MANIFEST} is damaged: it lacks '{missing[0]}'. Restore it.")
+    return dict(manifest)
+
+
+def check_writable(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"cannot write to {folder}: {nearest} is not a folder that can be written."
+        )
 
 
 def check_free(
@@ -30,17 +117,16 @@ def check_free(
 ) -> None:
     """Before any run is made: can the folder be written, and would anything in it be lost?"""
     folder = Path(out)
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(
-            f"cannot write to {folder}: {nearest} is not a folder that can be written."
-        )
-    in_the_way = [name for name in FILES if (folder / name).exists()]
+    check_writable(folder)
+    in_the_way = results_in(folder)
     if in_the_way and not overwrite and not is_repeated(folder, scenario, arms, seed, runs):
         raise InputError(
             f"{folder} holds {in_the_way[0]} from other work, which would be lost. "
             "Choose another folder, or add --overwrite."
         )
+    if in_the_way:
+        with locked(folder):
+            pass
 
 
 def is_repeated(folder: Path, scenario: Scenario, arms: list[str], seed: int, runs: int) -> bool:
@@ -60,18 +146,20 @@ def is_repeated(folder: Path, scenario: Scenario, arms: list[str], seed: int, ru
 
 def save(results: Results, out: Folder) -> None:
     """Files are made aside and then moved in, so a failure leaves earlier results whole."""
-    folder = Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as aside:
-            write_files(results, Path(aside))
-            for name in FILES:
-                if Path(aside, name).exists():
-                    Path(aside, name).replace(folder / name)
-                else:
-                    (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror or error}.") from None
+    with replacing(Path(out)) as aside:
+        write_files(results, aside)
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yields a folder to write in, whose files then take the place of any earlier results."""
+    with locked(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as aside:
+        yield Path(aside)
+        # The manifest comes last, so that a folder with a manifest is whole.
+        written = sorted(results_in(Path(aside)), key=lambda name: name == MANIFEST)
+        remove_results(folder, keep=tuple(set(written) - {MANIFEST}))
+        for name in written:
+            Path(aside, name).replace(folder / name)
 
 
 def write_files(results: Results, folder: Path) -> None:

@@ -1,0 +1,113 @@
+"""epitrace sweep"""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from epitrace.commands import options
+from epitrace.model.errors import InputError
+
+INTERRUPTED = 130
+MOST_STEPS = 100_000
+
+
+def command(
+    scenario: options.ScenarioName,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="KEY=V1,V2,...",
+            help="A key and its values, or KEY=LOW:HIGH:COUNT for even steps; repeatable.",
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Save the runs here. The same command later resumes."),
+    ] = None,
+    samples: Annotated[
+        int | None,
+        Option(metavar="N", help="In place of the grid, a Latin hypercube over KEY=LOW:HIGH."),
+    ] = None,
+    arms: options.Arms = None,
+    settings: options.Settings = None,
+    network: options.NetworkFile = None,
+    columns: options.Columns = None,
+    people: options.PeopleFile = None,
+    runs: options.Runs = 100,
+    seed: options.Seed = 1,
+    engine: options.Engine = "auto",
+    jobs: options.Jobs = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Start afresh, whatever results that folder holds.")
+    ] = False,
+    csv: Annotated[bool, Option("--csv", help="Also write the tables there as CSV.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare the arms over a grid or a sample of other values."""
+    from epitrace.batch.exports import export_csv
+    from epitrace.batch.sweeps import sweep
+
+    if csv and out is None:
+        raise InputError("--csv needs a folder to write to. Add --out DIR.")
+    try:
+        results = sweep(
+            scenario,
+            read_vary(vary, samples is not None),
+            samples=samples,
+            arms=arms or None,
+            values=options.read_settings(settings, columns, people),
+            network=network,
+            runs=runs,
+            seed=seed,
+            engine=engine,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+        )
+    except KeyboardInterrupt:
+        again = "the same command, without --overwrite," if overwrite else "the same command"
+        options.tell(f"Stopped. The runs so far are saved: {again} resumes." if out else "Stopped.")
+        raise Exit(INTERRUPTED) from None
+    if as_json:
+        options.print_json(results.to_dict())
+    else:
+        print(results)
+    if out is not None:
+        if csv:
+            export_csv(results, out)
+        options.tell(f"The tables are in {out}. For findings and figures: epitrace report {out}")
+    if results.manifest["failed"]:
+        raise Exit(1)
+
+
+def read_vary(assignments: list[str], is_sampled: bool) -> dict[str, list[Any]]:
+    vary: dict[str, list[Any]] = {}
+    for key, text in map(options.split_assignment, assignments):
+        if key in vary:
+            raise InputError("is varied twice. Give all its values to one --vary.", key)
+        ends = [options.read_value(part) for part in text.split(":")]
+        if len(ends) > 1 and all(type(end) in (int, float) for end in ends):
+            vary[key] = read_range(key, ends, is_sampled)
+        else:
+            vary[key] = [options.read_value(item) for item in options.split_list(text)]
+    return vary
+
+
+def read_range(key: str, numbers: list[float], is_sampled: bool) -> list[float]:
+    if len(numbers) == 2 and is_sampled:
+        return numbers
+    low, high, count = numbers if len(numbers) == 3 else (0, 0, 0)
+    if not isinstance(count, int) or not 2 <= count <= MOST_STEPS or not math.isfinite(high - low):
+        raise InputError(
+            f"write a range as LOW:HIGH:COUNT, with a count from 2 to {MOST_STEPS:,}, "
+            "or as LOW:HIGH together with --samples.",
+            key,
+        )
+    steps = [float(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count)]
+    return [*map(int, steps)] if all(step.is_integer() for step in steps) else steps

@@ -1,0 +1,28 @@
+"""The tables of a run or a sweep as CSV files."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from epitrace.batch import storage
+from epitrace.batch.results import Results
+from epitrace.batch.spreadsheets import write_csv
+from epitrace.batch.sweeps import SweepResults
+from epitrace.model.errors import InputError
+
+TABLES = ("runs", "summary", "efficiency", "daily", "failures")
+
+
+def export_csv(results: Results | SweepResults, folder: Path) -> list[Path]:
+    """Returns the files written. A table that the results lack gets none."""
+    written = []
+    for name in TABLES:
+        try:
+            table = getattr(results, name, pd.DataFrame())
+        except InputError:
+            continue
+        if len(table):
+            written.append(folder / f"{name}.csv")
+            with storage.explaining_failure(folder):
+                write_csv(table, written[-1])
+    return written

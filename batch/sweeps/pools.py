@@ -1,0 +1,120 @@
+"""Three kinds of workers behind one interface: threads, processes, and a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any, Protocol
+
+from joblib.externals import loky
+
+from epitrace.batch.sweeps import parcels
+from epitrace.batch.sweeps.plan import Plan
+from epitrace.batch.sweeps.tasks import Harvest, Task, do_task
+from epitrace.model.errors import InputError
+
+CONNECTION_SECONDS = 10
+Submit = Callable[[Task], Future[Harvest]]
+
+
+class Pool(Protocol):
+    def size(self) -> int: ...
+
+    def take_on(self, plan: Plan) -> Submit: ...
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    """They share one copy of each network. Only the compiled engine lets them run at once."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs, self.executor = jobs, ThreadPoolExecutor(jobs)
+
+    def size(self) -> int:
+        return self.jobs
+
+    def take_on(self, plan: Plan) -> Submit:
+        return lambda task: self.executor.submit(do_task, plan, task)
+
+    def close(self) -> None:
+        self.executor.shutdown(wait=False, cancel_futures=True)
+
+
+class Processes:
+    """loky's workers need no `if __name__ == "__main__"`, and take classes from a notebook."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self.executor = loky.ProcessPoolExecutor(jobs, initializer=serve, initargs=(os.getpid(),))
+
+    def size(self) -> int:
+        return self.jobs
+
+    def take_on(self, plan: Plan) -> Submit:
+        return partial(self.executor.submit, parcels.do_sent_task, parcels.pack(plan, False))
+
+    def close(self) -> None:
+        self.executor.shutdown(kill_workers=True)
+
+
+def serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Cluster:
+    """A Dask scheduler, which gives the tasks of a lost worker to the others."""
+
+    def __init__(self, scheduler: Any) -> None:
+        self.is_ours = not hasattr(scheduler, "get_executor")
+        self.client = connect(scheduler) if self.is_ours else scheduler
+        self.executor = self.client.get_executor(pure=False)
+        self.counted_at, self.threads = -float("inf"), 1
+
+    def size(self) -> int:
+        """Workers come and go, so they are counted again every second."""
+        if time.monotonic() - self.counted_at > 1:
+            self.counted_at = time.monotonic()
+            self.threads = max(1, sum(self.client.nthreads().values()))
+        return self.threads
+
+    def take_on(self, plan: Plan) -> Submit:
+        # As the result of a task, unlike scattered data, the parcel outlives any worker.
+        opener = partial(parcels.Parcel, *parcels.pack(plan, True))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            parcel = self.client.submit(opener, pure=False)
+        return lambda task: self.executor.submit(partial(parcels.do_sent_task, task=task), parcel)
+
+    def close(self) -> None:
+        self.executor.shutdown(wait=False)
+        if self.is_ours:
+            self.client.close()
+
+
+def connect(scheduler: Any) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a cluster needs Dask: pip install 'epitrace[cluster]'") from None
+    try:
+        if not scheduler:  # Dask would start a cluster of its own
+            raise ValueError("the address is empty")
+        return Client(scheduler, timeout=CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at '{scheduler}': {error}. "
+            "Give the address that `dask scheduler` printed, as in tcp://HOST:8786."
+        ) from None

@@ -1,0 +1,100 @@
+"""An overview of a sweep in plain text. It never holds a large sweep's runs in memory."""
+
+import math
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epitrace.batch.comparison import SHARES, summarise
+from epitrace.batch.printing import HEADLINES, LEGEND, number, percentage, text_table
+from epitrace.batch.sweeps.points import as_setting, describe_point
+
+if TYPE_CHECKING:
+    from epitrace.batch.sweeps.results import SweepResults
+
+MOST_LINES = 60
+MOST_RUNS_FOR_INTERVALS = 50_000
+MOST_FAILURES = 5
+LABELS = ["point", "arm", "run_seed", "network_number"]
+
+
+def describe(results: "SweepResults") -> str:
+    points, arms, runs = len(results.points), len(results.arms), results.manifest["runs"]
+    shown = min(points, max(1, MOST_LINES // arms))
+    parts = [
+        f"{counted(points, 'point')} x {counted(arms, 'arm')} x {counted(runs, 'run')} "
+        f"(seed {results.seed}, {results.engine} engine)."
+    ]
+    if not results.finished:
+        made = sum(map(len, results._batches(["point"])))
+        parts[0] += f" Unfinished: {made:,} of the {points * arms * runs:,} runs are made."
+    if table := means_table(results, shown, shown * arms * runs <= MOST_RUNS_FOR_INTERVALS):
+        more = f"\n\nThese are the first {shown} points." if shown < points else ""
+        parts += [table + more, LEGEND]
+    if results.manifest["failed"]:
+        parts.append(describe_failures(results))
+    return "\n\n".join(parts)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def means_table(results: "SweepResults", shown: int, with_intervals: bool) -> str:
+    totals, kept = pd.DataFrame(), []
+    for batch in results._batches([*LABELS, *HEADLINES]):
+        if len(rows := batch.filter(pc.field("point") < shown)):
+            cells = rows.to_pandas().assign(runs=1).groupby(["point", "arm"])
+            sums = cells[["runs", *HEADLINES]].sum()
+            totals = sums if totals.empty else totals.add(sums, fill_value=0)
+            kept += [rows] * with_intervals
+    if totals.empty:
+        return ""
+    ratios = ratios_of(results, pa.concat_tables(kept)) if kept and len(results.arms) > 1 else {}
+    means, lines = totals.div(totals["runs"], axis=0), []
+    for point, values in results.points.set_index("point")[:shown].to_dict("index").items():
+        for arm in (arm for arm in results.arms if (point, arm) in means.index):
+            line = [*map(short, values.values()), arm]
+            line += [amount(name, means.loc[(point, arm), name]) for name in HEADLINES]
+            lines.append(line + [ratios.get((point, arm), "")] * bool(ratios))
+    headings = [*results.keys, "arm", *HEADLINES.values()]
+    return text_table(headings + ["infections as a ratio (90%)"] * bool(ratios), lines)
+
+
+def ratios_of(results: "SweepResults", rows: pa.Table) -> dict[tuple[int, str], str]:
+    runs = rows.select([*LABELS, "attack_rate"]).to_pandas()
+    runs = runs.sort_values("arm", key=lambda arms: arms.map(results.arms.index), kind="stable")
+    return {
+        (point, row.arm): ratio_text(row.ratio, row.ratio_low, row.ratio_high)
+        for point, at_point in results._comparable(runs)
+        for row in list(summarise(at_point).itertuples())[1:]
+    }
+
+
+def ratio_text(ratio: float, low: float, high: float) -> str:
+    interval = "" if math.isnan(low) else f" ({low:.2f}-{high:.2f})"
+    return "-" if math.isnan(ratio) else f"{ratio:.2f}{interval}"
+
+
+def amount(outcome: str, value: float) -> str:
+    return percentage(value) if outcome in SHARES else number(value)
+
+
+def short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else as_setting(value)
+
+
+def describe_failures(results: "SweepResults") -> str:
+    failures = results.failures
+    first_of_each = failures.drop_duplicates("error")[:MOST_FAILURES].to_dict("records")
+    lines = [
+        f"{counted(len(failures), 'run')} failed; `failures` lists all. The first of each kind:"
+    ]
+    for row in first_of_each:
+        values = describe_point({key: row[key] for key in results.keys})
+        lines.append(f"  {values}, arm {row['arm']}, run seed {row['run_seed']}: {row['error']}")
+    if results.folder is not None:
+        lines.append(f"To watch the first: {results.replay_command(first_of_each[0])}")
+    return "\n".join(lines)

@@ -1,0 +1,185 @@
+"""The results of a sweep, as tidy tables."""
+
+import math
+import shlex
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from epitrace.batch import comparison, storage
+from epitrace.batch.results import Results
+from epitrace.batch.sweeps import folder as folders
+from epitrace.batch.sweeps import printing, tables
+from epitrace.batch.sweeps.points import as_python, as_setting
+from epitrace.model.errors import InputError
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SweepResults:
+    """Print it for an overview. Every table has `point`, and a column for each varied key.
+
+    The tables of a folder are read when they are first asked for.
+    """
+
+    manifest: Mapping[str, Any]
+    scenario_toml: str
+    """The scenario before any key is varied, with every default written out."""
+    _tables: Mapping[str, pa.Table]
+    folder: Path | None = None
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        """An unfinished sweep gives the runs that it has so far."""
+        manifest = storage.read_manifest(folder)
+        with storage.reading(folder):
+            scenario = (folder / "scenario.toml").read_text("utf-8")
+            known = {"points": pq.read_table(folder / "points.parquet")}
+            if (folder / folders.PIECES).exists() or not manifest["finished"]:
+                manifest |= {"finished": False, "failed": 0}
+        return cls(manifest, scenario, known, folder)
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.manifest["keys"])
+
+    @property
+    def arms(self) -> list[str]:
+        return list(self.manifest["arms"])
+
+    @property
+    def seed(self) -> int:
+        return int(self.manifest["seed"])
+
+    @property
+    def engine(self) -> str:
+        return str(self.manifest["engine"])
+
+    @property
+    def finished(self) -> bool:
+        """False if the sweep was cancelled or cut short, or is still running."""
+        return bool(self.manifest["finished"])
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """A row for each combination of the varied keys."""
+        return self._tables["points"].to_pandas()
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run, by point, arm and `run_seed`, with its outcomes."""
+        if self.finished or self.folder is None:
+            return self._table("runs").to_pandas()
+        rows = tables.in_order(tables.joined(list(self._batches()), self.arms), self.arms)
+        return tables.with_keys(rows, self._tables["points"]).to_pandas()
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """By point, arm and day: means over the runs."""
+        if not self._has("daily"):
+            raise InputError(
+                "there are no daily series. A folder has them once its sweep is finished, "
+                "unless points × arms × days is over a million."
+            )
+        return self._table("daily").to_pandas()
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A row for each run that failed, with its `run_seed` and its `error`."""
+        if self.manifest["failed"]:
+            return self._table("failures").to_pandas()
+        return pd.DataFrame(columns=["point", *self.keys, "arm", "run_seed", "error"])
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """By point, arm and outcome: the mean, and the ratio to the first arm, with intervals."""
+        return self._by_point(self.runs, comparison.summarise)
+
+    @cached_property
+    def efficiency(self) -> pd.DataFrame:
+        """By point and arm: infections averted for each extra day confined and test."""
+        return self._by_point(self.runs, comparison.efficiency)
+
+    def at(self, point: int) -> Results:
+        """The comparison of arms at one point, as `run` gives it without details."""
+        rows = self.runs[self.runs["point"] == point]
+        if rows.empty:
+            raise InputError(f"there are no runs at point {point!r}. See `points` for the numbers.")
+        return self._results_of(rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        values, points = self.points.set_index("point").to_dict("index"), []
+        for point, rows in self._comparable(self.runs):
+            compared = self._results_of(rows).to_dict()
+            points.append(
+                {
+                    "point": point,
+                    "values": {key: for_json(value) for key, value in values[point].items()},
+                    **{name: compared[name] for name in ("network", "arms")},
+                }
+            )
+        failures = self.failures.map(for_json).to_dict("records")
+        overview = {"engine": self.engine, "seed": self.seed, "finished": self.finished}
+        return overview | {"keys": self.keys, "points": points, "failures": failures}
+
+    def replay_command(self, row: "pd.Series | Mapping[str, Any]") -> str:
+        """The command that opens a row of `runs` or `failures` in the app."""
+        scenario = "SCENARIO" if self.folder is None else str(self.folder / "scenario.toml")
+        words = ["epitrace", "serve", scenario, "--arm", str(row["arm"])]
+        for key in self.keys:
+            words += ["--set", f"{key}={as_setting(as_python(row[key]))}"]
+        return shlex.join([*words, "--run-seed", str(row["run_seed"])])
+
+    def _results_of(self, rows: pd.DataFrame) -> Results:
+        rows = rows.drop(columns=["point", *self.keys]).reset_index(drop=True)
+        return Results(rows, self.seed, self.engine, self.scenario_toml, {})
+
+    def _comparable(self, runs: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
+        """Each point's runs that have a twin in the baseline, as all do unless some are missing."""
+        pairs = pd.MultiIndex.from_frame(runs[["point", "run_seed"]])
+        has_twin = pairs.isin(pairs[runs["arm"] == self.arms[0]])
+        yield from (runs if has_twin.all() else runs[has_twin]).groupby("point")
+
+    def _by_point(
+        self, runs: pd.DataFrame, compare: Callable[[pd.DataFrame], pd.DataFrame]
+    ) -> pd.DataFrame:
+        compared = [compare(rows).assign(point=point) for point, rows in self._comparable(runs)]
+        if not compared:
+            raise InputError(f"there are no runs of the arm '{self.arms[0]}' to compare with.")
+        return self.points.merge(pd.concat(compared), on="point")
+
+    def _has(self, name: str) -> bool:
+        if self.folder is None:
+            return name in self._tables
+        return self.finished and (self.folder / f"{name}.parquet").exists()
+
+    def _table(self, name: str) -> pa.Table:
+        if self.folder is None:
+            return self._tables[name]
+        with storage.reading(self.folder / f"{name}.parquet"):
+            return pq.read_table(self.folder / f"{name}.parquet")
+
+    def _batches(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
+        """The runs, some at a time."""
+        if self.folder is None:
+            yield self._tables["runs"].select(columns or self._tables["runs"].column_names)
+            return
+        for path in folders.files_of_runs(self.folder):
+            yield from folders.batches_in(path, columns)
+
+    def __repr__(self) -> str:
+        return printing.describe(self)
+
+
+def for_json(value: Any) -> Any:
+    """JSON has no infinity."""
+    return str(value) if isinstance(value, float) and math.isinf(value) else value
