@@ -1,15 +1,19 @@
 """The `seeding` table of a scenario: who starts infected or immune."""
 
+import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from epitrace.model.case_reports import BEFORE_THE_RUN, CaseReports
 from epitrace.model.draws import key_for, uniforms
 from epitrace.model.errors import InputError
 from epitrace.model.networks.network import Network
 from epitrace.model.options import option, probability_option
 from epitrace.model.parts import Part
+
+IMMUNE_OPTIONS = ("immune_count", "immune_share", "immune_people")
 
 
 class Seeds(NamedTuple):
@@ -24,7 +28,7 @@ class Seeds(NamedTuple):
 class Seeding(Part):
     """Who is exposed at time 0, and who is immune already. By default one person is exposed."""
 
-    alternatives = (("count", "share", "people"), ("immune_count", "immune_share", "immune_people"))
+    alternatives = (("count", "share", "people", "reports"), IMMUNE_OPTIONS)
 
     count: int | None = option(None, "People exposed.", unit="people", low=0, primary=True)
     share: float | None = probability_option(None, "The share exposed, rounded; at least 1 person.")
@@ -32,12 +36,20 @@ class Seeding(Part):
     immune_count: int | None = option(None, "People immune.", unit="people", low=0)
     immune_share: float | None = probability_option(None, "The share immune, rounded.")
     immune_people: tuple[Any, ...] | None = option(None, "The labels of those immune.")
+    reports: CaseReports | None = option(None, "Start from reported cases, over several days.")
+
+    def check(self) -> None:
+        for name in IMMUNE_OPTIONS:
+            if self.reports is not None and getattr(self, name) is not None:
+                raise InputError("the reports say who is immune. Give one or the other.", name)
 
     def numbers(self, population: int) -> tuple[int, int]:
         """How many are exposed, and how many immune."""
         exposed = how_many(self.count, self.share, self.people, population, default=1)
         immune = how_many(self.immune_count, self.immune_share, self.immune_people, population, 0)
         exposed = max(exposed, 1) if self.share else exposed
+        if self.reports is not None:
+            exposed, immune = self.reports.numbers(population)
         if exposed + immune > population:
             and_immune = f" and {immune:,} immune" if immune else ""
             raise InputError(
@@ -47,7 +59,11 @@ class Seeding(Part):
             )
         return exposed, immune
 
-    def choose(self, network: Network, run_seed: int) -> Seeds:
+    def choose(
+        self, network: Network, run_seed: int, start_date: datetime.date | None = None
+    ) -> Seeds:
+        if self.reports is not None:
+            return from_reports(self.reports, network, run_seed, start_date)
         exposed_count, immune_count = self.numbers(network.people)
         exposed = find_named(network, self.people, "seeding.people")
         immune = find_named(network, self.immune_people, "seeding.immune_people")
@@ -58,6 +74,17 @@ class Seeding(Part):
         if self.immune_people is None:
             immune = pick(network.people, immune_count, exposed, key_for(run_seed, "immune"))
         return Seeds(exposed, np.zeros(len(exposed)), immune)
+
+
+def from_reports(
+    reports: CaseReports, network: Network, run_seed: int, start_date: datetime.date | None
+) -> Seeds:
+    try:
+        people, days = reports.choose(network, run_seed, start_date)
+    except InputError as error:
+        raise error.under("seeding.reports") from None
+    is_over = days == BEFORE_THE_RUN
+    return Seeds(people[~is_over], days[~is_over].astype(np.float64), np.sort(people[is_over]))
 
 
 def how_many(

@@ -80,7 +80,8 @@ def places_of(
     nearby = start + (members - start + trip) % size
     elsewhere = (start + size + generator.random(len(members)) * (people - size)) % people
     is_commuter = (generator.random(len(members)) < commuting) & (size < people)
-    return np.where(is_commuter, elsewhere, nearby)
+    places: NDArray[np.float64] = np.where(is_commuter, elsewhere, nearby)
+    return places
 
 
 def size_shares(activity: Activity) -> NDArray[np.float64]:

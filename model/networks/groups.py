@@ -73,7 +73,7 @@ def link_groups(people: int, activities: Sequence[Groups]) -> dict[str, Any]:
         neighbours[rows] = (ends >> DETAIL_BITS) & (2**PERSON_BITS - 1)
         layers[rows] = (ends >> MINUTE_BITS) & (2**LAYER_BITS - 1)
         weights[rows] = (ends & (2**MINUTE_BITS - 1)) / MINUTES_IN_A_DAY
-    arrays = {"neighbours": neighbours, "layers": layers, "weights": weights}
+    arrays: dict[str, Any] = {"neighbours": neighbours, "layers": layers, "weights": weights}
     return {"offsets": offsets} | {name: array[: offsets[-1]] for name, array in arrays.items()}
 
 

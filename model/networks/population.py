@@ -11,11 +11,12 @@ from epitrace.model.errors import InputError, unknown
 from epitrace.model.networks.activities import ACTIVITIES, Activity, gather, vary
 from epitrace.model.networks.groups import link_groups, make_groups
 from epitrace.model.networks.households import settle
-from epitrace.model.networks.network import AGE_GROUPS, LAYERS, MOST_PEOPLE, Network
+from epitrace.model.networks.network import LAYERS, MOST_PEOPLE, Network
 from epitrace.model.networks.regions import (
     MOST_REGIONS,
     VIRGINIA_BY_AGE,
     Regions,
+    check_age_shares,
     made_up_regions,
 )
 from epitrace.model.networks.source import GeneratedNetwork
@@ -72,11 +73,8 @@ class Population(GeneratedNetwork):
     )
 
     def check(self) -> None:
-        ages, sizes = self.age_shares, self.household_sizes
-        if ages is not None and (len(ages) != len(AGE_GROUPS) or not any(ages)):
-            problem = f"give five numbers, not all 0, for the ages {', '.join(AGE_GROUPS)}."
-            raise InputError(problem, "age_shares")
-        if len(sizes) > LARGEST_HOUSEHOLD or not any(sizes):
+        check_age_shares(self.age_shares)
+        if len(self.household_sizes) > LARGEST_HOUSEHOLD or not any(self.household_sizes):
             problem = f"give from 1 to {LARGEST_HOUSEHOLD} numbers, not all 0."
             raise InputError(problem, "household_sizes")
         if "home" in self.layer_links:
@@ -97,7 +95,8 @@ class Population(GeneratedNetwork):
 
     def ages(self) -> NDArray[np.float64]:
         people = np.array(self.age_shares or VIRGINIA_BY_AGE, dtype=float)
-        return people / float(people.sum())
+        people /= people.sum()
+        return people
 
     def expected_links(self) -> float:
         sizes, households = np.arange(1, len(self.household_sizes) + 1), self.household_sizes
@@ -106,7 +105,7 @@ class Population(GeneratedNetwork):
         return float(self.n * min(at_home + outside, self.n - 1) / 2)
 
     def generate(self, generator: np.random.Generator) -> Network:
-        census = None
+        census, notes = self.read_census()
         regions = census or made_up_regions(self.n, self.region_count, self.ages())
         people = regions.scaled_to(self.n)
         sizes, age_groups = self.settle_regions(people, generator)
@@ -122,7 +121,18 @@ class Population(GeneratedNetwork):
             regions=np.repeat(np.arange(len(people), dtype=np.int32), region_sizes),
             region_names=regions.names,
             census=census,
+            notes=tuple(notes),
         )
+
+    def read_census(self) -> tuple[Regions | None, list[str]]:
+        if self.regions_file is None:
+            return None, []
+        from epitrace.model.networks.region_table import read_regions  # which imports Arrow
+
+        try:
+            return read_regions(self.regions_file)
+        except InputError as error:
+            raise error.under("regions_file") from None
 
     def settle_regions(
         self, people: NDArray[np.int64], generator: np.random.Generator

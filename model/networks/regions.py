@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitrace.model.errors import InputError
+from epitrace.model.networks.network import AGE_GROUPS
+
 VIRGINIA_BY_AGE = (505_477, 1_355_371, 3_648_580, 1_667_185, 1_358_906)
 """The US Census Bureau's estimates."""
 VIRGINIA_COUNTIES = 133
@@ -29,7 +32,14 @@ def apportion(total: int, weights: NDArray[Any]) -> NDArray[np.int64]:
     if total == 0:
         return np.zeros(len(weights), dtype=np.int64)
     running = np.cumsum(weights)
-    return np.diff(np.rint(running / running[-1] * total).astype(np.int64), prepend=0)
+    ends: NDArray[np.int64] = np.rint(running / running[-1] * total).astype(np.int64)
+    return np.diff(ends, prepend=0)
+
+
+def check_age_shares(shares: tuple[float, ...] | None) -> None:
+    if shares is not None and (len(shares) != len(AGE_GROUPS) or not any(shares)):
+        problem = f"give five numbers, not all 0, for the ages {', '.join(AGE_GROUPS)}."
+        raise InputError(problem, "age_shares")
 
 
 def made_up_regions(people: int, count: int | None, age_shares: NDArray[Any]) -> Regions:

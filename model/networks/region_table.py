@@ -1,0 +1,108 @@
+"""Reading a table of regions by age: a row for each region, and a column for each band of ages."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.model.networks.files import values
+from epitrace.model.networks.files.cells import Column, Table
+from epitrace.model.networks.files.opening import check_limit
+from epitrace.model.networks.files.tables import read_table
+from epitrace.model.networks.network import AGE_GROUPS, YOUNGEST_IN_GROUP
+from epitrace.model.networks.regions import MOST_REGIONS, Regions
+
+CODE_HEADERS = ("fips", "county_fips", "fips_code", "geoid", "code", "id")
+NAME_HEADERS = ("name", "county", "county_name", "region", "district", "area")
+USUAL_BANDS = ("age_0_4", "age_5_17", "age_18_49", "age_50_64", "age_65_plus")
+BAND = re.compile(
+    r"(?:(?:age[sd]?|pop|population)_)?"
+    r"(?:under_(?P<under>\d+)|(?P<first>\d+)(?:_(?:to_)?(?P<last>\d+))?)"
+    r"(?:_years)?(?:_(?:plus|and_over|and_older|or_older|over))?"
+)
+
+
+def read_regions(path: Path) -> tuple[Regions, list[str]]:
+    """The regions, and what was decided or mended on the way."""
+    table = read_table(path, known=[*CODE_HEADERS, *NAME_HEADERS, *USUAL_BANDS, *AGE_GROUPS])
+    check_limit(path, len(table), MOST_REGIONS, "regions")
+    people = np.zeros((len(table), len(AGE_GROUPS)))
+    for column, group in age_columns(table):
+        people[:, group] += head_counts(table, column)
+    if not people.any():
+        raise table.error("has nobody in it. Fill in the people of each age.")
+    if stated := table.find("population", "total"):
+        differs = np.abs(values.numbers_or_nan(table, stated) - people.sum(axis=1)) > 0.5
+        if differs.any():
+            place = table.place(int(differs.argmax()))
+            table.notes.append(
+                f"The ages do not add up to '{stated.header}' in {place}: used them."
+            )
+    names, codes = names_and_codes(table)
+    return Regions(names, people, codes), table.notes
+
+
+def age_columns(table: Table) -> list[tuple[Column, int]]:
+    """Each column of ages with its age group. Narrower bands will do, if they fit the groups."""
+    found = [(band, column) for column in table.columns if (band := band_of(column))]
+    found.sort(key=lambda pair: pair[0])
+    starts = [first for (first, _), _ in found]
+    follow_on = starts == [0, *(last + 1 for (_, last), _ in found[:-1])]
+    if not follow_on or not set(YOUNGEST_IN_GROUP) <= set(starts):
+        seen = ", ".join(column.header for _, column in found[:20]) or "none"
+        raise table.error(
+            f"needs the columns {', '.join(USUAL_BANDS)}, or narrower bands that make those up "
+            f"without gap or overlap. Its columns of ages are: {seen}."
+        )
+    groups = np.searchsorted(YOUNGEST_IN_GROUP, starts, "right") - 1
+    return [(column, int(group)) for (_, column), group in zip(found, groups, strict=True)]
+
+
+def band_of(column: Column) -> tuple[int, int] | None:
+    """The first and last age in a header. The oldest band is open, whatever its header says."""
+    band = BAND.fullmatch(column.name[:100])
+    if band is None:
+        return None
+    if band["under"]:
+        return 0, int(band["under"]) - 1
+    first = int(band["first"])
+    return (first, int(band["last"] or first)) if first < 150 else None  # 2020 is a year
+
+
+def head_counts(table: Table, column: Column, allow_missing: bool = False) -> NDArray[np.float64]:
+    counts = values.numbers(table, column, allow_missing)
+    wrong = (counts < 0) | (counts > 1e11)
+    if wrong.any():
+        row = int(wrong.argmax())
+        problem = f"{table.title_of(column)} has {column[row]}, which is no number of people."
+        raise table.error(f"{problem} Correct it.", row)
+    return counts
+
+
+def names_and_codes(table: Table) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    code_column = table.find(*CODE_HEADERS)
+    name_column = table.find(*NAME_HEADERS) or code_column
+    if name_column is None:
+        raise table.error("does not say what the regions are. Add a column 'name' or 'fips'.")
+    codes = code_column.texts() if code_column else [""] * len(table)
+    names = [name or code for name, code in zip(name_column.texts(), codes, strict=True)]
+    seen: set[str] = set()
+    for row, (name, code) in enumerate(zip(names, codes, strict=True)):
+        if not name:
+            raise table.error("has a region without a name. Name it, or delete the row.", row)
+        if (plain_code(code) or name) in seen:
+            raise table.error(f"lists '{code or name}' again. Give each region one row.", row)
+        seen.add(plain_code(code) or name)
+    uses = Counter(names)  # many states have a Washington County
+    pairs = zip(names, codes, strict=True)
+    return tuple(f"{name} ({code})" if uses[name] > 1 else name for name, code in pairs), (*codes,)
+
+
+def plain_code(code: str) -> str:
+    """Spreadsheets turn 01001 into 1001, 1001.0 or 1,001. All give the same here."""
+    digits = re.fullmatch(r"(?:\d{7}US|')?(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", code[:100])
+    if digits:
+        return str(int(re.sub(r"\D", "", digits[1])))
+    return "" if code.lower() in values.MISSING else code.casefold()
