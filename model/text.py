@@ -1,20 +1,79 @@
 """Turning the bytes of a user's file into text."""
 
 import codecs
+import re
+
+from epitrace.model.errors import InputError
 
 MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+SAMPLE_BYTES = 100_000
+ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+# Western words have few accents in a row, and no signs such as ³ among their letters.
+NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[^\W\d_][¡-©«-¬®-³¶-¹»-¿×÷][^\W\d_]|\ufffd")
 
 
 def decode(data: bytes) -> str:
-    """Follow a byte-order mark; otherwise try UTF-8, and then Windows' Western code page."""
+    return decode_and_tell(data)[0]
+
+
+def decode_and_tell(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if that had to be guessed. A file's own mark comes first."""
+    marked = marked_encoding(data)
+    if encoding and not marked:
+        try:
+            return data.decode(encoding), None
+        except (LookupError, UnicodeError):
+            raise InputError(f"the text is not in the encoding '{encoding}'.") from None
+    if marked not in (None, "utf-8"):
+        return data.decode(str(marked), errors="replace"), None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode(), None
+    except UnicodeDecodeError as error:
+        start = max(error.start - 1000, data.rfind(b"\n", 0, error.start) + 1)
+    page = likely_code_page(data[start : start + SAMPLE_BYTES])
+    if page == "cp1252" or has_utf8_words(data):
+        return with_stray_bytes(data), "cp1252"
+    return data.decode(page, errors="replace"), page
+
+
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+            return encoding
+    # Without its mark, UTF-16 still shows itself: every other byte of plain letters is zero.
+    for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[:400:2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return encoding
+    return None
+
+
+def likely_code_page(sample: bytes) -> str:
+    """Detectors often mistake short Western texts, so they are asked only about the others."""
+    if not NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=WINDOWS_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def has_utf8_words(data: bytes) -> bool:
+    """Whether most of what is not ASCII is valid UTF-8, which does not happen by chance."""
+    text = data[: 100 * SAMPLE_BYTES].decode(errors="surrogateescape")
+    return len(re.findall(r"[^\x00-\x7f]", text)) > 2 * len(ESCAPED_BYTE.findall(text))
+
+
+def with_stray_bytes(data: bytes) -> str:
+    """UTF-8 where it is valid and Western elsewhere, as in a file edited on two systems."""
+    western = bytes(range(128, 256)).decode("cp1252", errors="replace")
+    text = data.decode(errors="surrogateescape")
+    return ESCAPED_BYTE.sub(lambda byte: western[ord(byte[0]) - 0xDC80], text)

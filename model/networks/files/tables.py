@@ -1,0 +1,187 @@
+"""Reading any ordinary table, and finding where its data begins and ends."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from epitrace.model.networks.files.cells import SPACES, Column, Table, squeezed, without_margins
+from epitrace.model.networks.files.delimited import read_delimited, split_line
+from epitrace.model.networks.files.opening import PARQUET, ZIP, as_text, read_bytes
+from epitrace.model.networks.files.values import looks_like_a_value
+from epitrace.model.networks.files.workbooks import TOP_ROWS, read_parquet, read_workbook
+
+Score = Callable[[list[str]], int]
+"""How many cells of a row are names that the reader expects in a header."""
+
+TOTAL = r"(?i)(grand )?totals?:?|sum:?|summe|gesamt"
+UNIT = r"(?i)|[(\[].*[)\]]|-+|%|s|sec|seconds|min|minutes|h|hours|days|years|m|metres|meters|dbm"
+
+
+def read_table(path: Path, known: Iterable[str] = ()) -> Table:
+    """A table with a header, from CSV, TSV, spaced text, xlsx or Parquet, packed or not.
+
+    `known` are column names that may be expected: they tell the header from titles above it.
+
+    >>> table = read_table(Path("cases.csv"), known=["date", "cases"])
+    >>> column = table.find("cases", "count")
+    >>> values.numbers(table, column), times.dates(table, table.find("date")), column.texts()
+    >>> raise table.error("is negative. Correct it.", row=3)
+    """
+    score = scorer(known)
+    table = without_titles(read_cells(path, read_bytes(path), score), score)
+    return cleaned(table if table.has_header else first_row_as_header(table))
+
+
+def scorer(known: Iterable[str]) -> Score:
+    return partial(count_known, {squeezed(name) for name in known})
+
+
+def count_known(known: set[str], row: list[str]) -> int:
+    return len(known & {squeezed(cell[:100]) for cell in row})
+
+
+def read_cells(
+    path: Path, data: bytes, score: Score, encoding: str | None = None, sheet: str | None = None
+) -> Table:
+    """Every row that is not blank or a comment, headers and titles among them."""
+    if data.startswith(ZIP):
+        return read_workbook(path, data, score, sheet)
+    if data.startswith(PARQUET) and data.endswith(PARQUET):
+        return read_parquet(path, data)
+    return read_delimited(path, *as_text(path, data, encoding))
+
+
+def without_titles(table: Table, score: Score) -> Table:
+    """Start at the header, or at the data. A header in a comment, as SNAP has it, is taken up."""
+    if table.has_header:
+        return table
+    top = table.select(slice(TOP_ROWS if len(table.columns) < 200 else 5))
+    rows = [top.row(row) for row in range(len(top))]
+    scores = [score(row) for row in rows]
+    first = scores.index(max(scores)) if max(scores) > 1 else 0
+    if any(sum(map(looks_like_a_value, row)) > 1 for row in rows[:first]):
+        first = 0  # that is data, and a header further down is where two files were joined
+    if scores[first] < 2:
+        first = count_titles(table, rows)
+    if first:
+        title = " ".join(filter(None, rows[0]))[:60]
+        table.notes.append(f"Skipped what is above {table.place(first)}, as a title: '{title}'.")
+        table = without_margins(table.select(slice(first, None)))
+    return table if scores[first] > 1 else with_commented_header(table, score)
+
+
+def count_titles(table: Table, rows: list[list[str]]) -> int:
+    """Titles have one cell or end at a blank line, and hold nothing that the data holds."""
+    usual = int(np.median(table.widths[:1000]))
+    count = 0
+    for number, row in enumerate(rows[:-1]):
+        filled = [cell for cell in row if cell]
+        recurs = any(column.equals(filled[0])[number + 1 :].any() for column in table.columns[:3])
+        if recurs or (len(filled) > 1 and all(map(looks_like_a_value, filled[:2]))):
+            break
+        is_prose = table.separator == SPACES and len(filled) > table.widths[number + 1 :].max()
+        is_apart = table.lines[number + 1] > table.lines[number] + 1
+        is_odd = table.widths[number] != usual
+        if (len(filled) == 1 and usual > 1) or is_prose or (is_apart and is_odd):
+            count = number + 1
+        elif number == count + 2 or is_apart:
+            break
+    return count
+
+
+def with_commented_header(table: Table, score: Score) -> Table:
+    for comment in reversed(table.comments[-TOP_ROWS:]):
+        for separator in (table.separator, SPACES, ","):
+            names = split_line(comment.strip().lstrip("#%/"), separator)
+            if len(names) == len(table.columns) and score(names) > 1:
+                return table.with_headers(names)
+    return table
+
+
+def first_row_as_header(table: Table) -> Table:
+    names, rest = table.row(0), table.select(slice(1, None))
+    if names[0] and not names[-1] and has_row_names(rest):
+        names = ["", *names[:-1]]
+    return rest.with_headers([re.sub(r"^Unnamed: \d+$|^\.\.\.1$", "", name) for name in names])
+
+
+def has_row_names(rest: Table) -> bool:
+    """R's write.table starts each row with its number, and gives that column no header cell."""
+    is_full = (rest.widths == len(rest.columns)).all()
+    return rest.separator in (SPACES, "\t") and bool(is_full) and counts_rows(rest.columns[0])
+
+
+def counts_rows(column: Column) -> bool:
+    top = column.cells[:1000].to_pylist()
+    return any(top == [str(first + row) for row in range(len(top))] for first in (0, 1))
+
+
+def cleaned(table: Table) -> Table:
+    """Without a row of units, repeats of the header, or a total. Overlong rows are refused."""
+    if table.has_header and len(table):
+        table = without_repeated_header(without_units(table))
+    if len(table) > 1:
+        table = without_total(table)
+    if not len(table):
+        raise table.error("has a header but no rows of data. Save or export it again.")
+    if table.has_header and table.separator:
+        check_widths(table)
+    return table
+
+
+def without_units(table: Table) -> Table:
+    row = table.row(0)
+    if len(table) < 2 or not all(re.fullmatch(UNIT, cell) for cell in row):
+        return table
+    below = table.row(1)
+    stands_over_number = any(a and looks_like_a_value(b) for a, b in zip(row, below, strict=True))
+    if not stands_over_number:
+        return table
+    table.notes.append(f"Took {table.place(0)} for units.")
+    pairs = zip(table.columns, row, strict=True)
+    headers = [
+        f"{column.header} ({unit.strip('()[]')})" if is_time_unit(unit) else column.header
+        for column, unit in pairs
+    ]
+    return table.select(slice(1, None)).with_headers(headers)
+
+
+def is_time_unit(text: str) -> bool:
+    """Other units change nothing in how a column is read, so its name stays as it is."""
+    return squeezed(text) in ("s", "sec", "seconds", "min", "minutes", "h", "hours")
+
+
+def without_repeated_header(table: Table) -> Table:
+    repeats = np.ones(len(table), dtype=np.bool_)
+    for column in table.columns[:3]:
+        repeats &= column.equals(column.header)
+    if not repeats.any():
+        return table
+    table.notes.append(f"Skipped repeats of the header, from {table.place(int(repeats.argmax()))}.")
+    return table.select(~repeats)
+
+
+def without_total(table: Table) -> Table:
+    first, *others = [cell for cell in table.row(len(table) - 1) if cell] or [""]
+    if not re.fullmatch(TOTAL, first) or not all(map(looks_like_a_value, others)):
+        return table
+    if sum(column.equals(first).sum() for column in table.columns) > 1:
+        return table
+    table.notes.append(f"Skipped {table.place(-1)}, as a total.")
+    return table.select(slice(len(table) - 1))
+
+
+def check_widths(table: Table) -> None:
+    """A stray separator shifts the cells after it into the wrong columns."""
+    named = max(at for at, column in enumerate(table.columns, start=1) if column.header)
+    odd = table.widths != named if table.separator == SPACES else table.widths > named
+    if odd.any():
+        row = int(odd.argmax())
+        raise table.error(
+            f"has {table.widths[row]} cells, but the header has {named}. Give every column a "
+            "header, and put quotes around any cell that holds the separator.",
+            row,
+        )
