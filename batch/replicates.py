@@ -1,27 +1,21 @@
 """Running every arm of a scenario over paired replicates."""
 
-import math
 import os
-import time
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-import joblib
 
 from epitrace.batch import storage
 from epitrace.batch.progress import progress_bar
-from epitrace.batch.results import Results, RunRecord, record_of
+from epitrace.batch.results import Results
+from epitrace.batch.workers import Work, run_all
 from epitrace.model import checks
-from epitrace.model.engines import choose_engine, run_once
-from epitrace.model.errors import InputError, ScenarioWarning
+from epitrace.model.engines import choose_engine
+from epitrace.model.errors import InputError
 from epitrace.model.scenario import Scenario, ScenarioSource, prepare
 
 RUNS_IN_A_SEED = 10**9
 """Replicate i of seed s has the run seed s × 10⁹ + i, so that two seeds never share a run."""
-WORKER_START_SECONDS = 3.0
-TASK_SECONDS = 0.5
 
 
 def run(
@@ -55,13 +49,12 @@ def run(
         storage.check_free(out, prepared, list(resolved), seed, len(seeds), overwrite)
     engine = choose_engine(engine, list(resolved.values()), len(seeds))
     warn_once(resolved, seeds[0])
+    if progress:
+        tell_how_networks_were_read(resolved, seeds[0])
 
-    replicate = Replicate(resolved, engine, details or out is not None)
-    records: list[RunRecord] = []
+    work = Work(resolved, seeds, engine, details or out is not None)
     with progress_bar(len(seeds) * len(resolved), progress) as advance:
-        for finished in run_all(replicate, seeds, jobs):
-            records += finished
-            advance(len(finished))
+        records = run_all(work, jobs, advance)
     results = Results.from_records(records, prepared, int(seed), engine)
     if out is not None:
         storage.save(results, out)
@@ -84,7 +77,7 @@ def warn_once(arms: Mapping[str, Scenario], run_seed: int) -> None:
     doubting: dict[str, list[str]] = {}
     for name, arm in arms.items():
         network = arm.network.network_for(run_seed)
-        arm.seeding.choose(network, run_seed)
+        arm.seeding.choose(network, run_seed, arm.start_date)
         for doubt in checks.doubts_about(arm, network):
             doubting.setdefault(doubt, []).append(name)
     checks.warn(
@@ -95,37 +88,7 @@ def warn_once(arms: Mapping[str, Scenario], run_seed: int) -> None:
     )
 
 
-@dataclass(frozen=True)
-class Replicate:
-    """What a worker needs in order to run every arm from a run seed."""
-
-    arms: Mapping[str, Scenario]
-    engine: str
-    details: bool
-
-    def __call__(self, seeds: range) -> list[RunRecord]:
-        return [
-            record_of(name, run_once(arm, run_seed, self.engine), self.details)
-            for run_seed in seeds
-            for name, arm in self.arms.items()
-        ]
-
-
-def run_quietly(replicate: Replicate, seeds: range) -> list[RunRecord]:
-    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
-        return replicate(seeds)
-
-
-def run_all(replicate: Replicate, seeds: range, jobs: int | None) -> Iterator[list[RunRecord]]:
-    """The first replicate is timed, to learn whether starting workers would pay."""
-    started = time.perf_counter()
-    yield run_quietly(replicate, seeds[:1])
-    seconds_each, rest = time.perf_counter() - started, seeds[1:]
-    if jobs is None:
-        jobs = joblib.cpu_count() if seconds_each * len(rest) > 2 * WORKER_START_SECONDS else 1
-    jobs = max(1, min(jobs, len(rest)))
-    size = max(1, min(int(TASK_SECONDS / seconds_each), math.ceil(len(rest) / jobs)))
-    chunks = (rest[start : start + size] for start in range(0, len(rest), size))
-    # joblib's workers need no `if __name__ == "__main__"`, and take classes from a notebook.
-    workers = joblib.Parallel(n_jobs=jobs, return_as="generator", batch_size=1, max_nbytes=None)
-    yield from workers(joblib.delayed(run_quietly)(replicate, chunk) for chunk in chunks)
+def tell_how_networks_were_read(arms: Mapping[str, Scenario], run_seed: int) -> None:
+    notes = (note for arm in arms.values() for note in arm.network.network_for(run_seed).notes)
+    for note in dict.fromkeys(notes):
+        print(note, file=sys.stderr)

@@ -9,7 +9,7 @@ import mesa
 from epitrace.agents.belongings import Link
 from epitrace.agents.person import Person
 from epitrace.agents.phase import Phase
-from epitrace.model import checks, space
+from epitrace.model import checks, demands, space
 from epitrace.model.cases import Cases
 from epitrace.model.diseases.course import Course
 from epitrace.model.draws import Keys
@@ -54,6 +54,7 @@ class EpidemicModel(mesa.Model):
         self.run_seed = int(self.rng.integers(2**53)) if run_seed is None else run_seed
         self.arm = arm
         self.settings = prepare(scenario, values, network, [arm] if arm else []).for_arm(arm)
+        demands.check_memory(self.settings, "mesa")
         self.network = self.settings.network.network_for(self.run_seed)
         checks.warn(checks.doubts_about(self.settings, self.network))
 
@@ -89,7 +90,8 @@ class EpidemicModel(mesa.Model):
             part.on_start()
 
     def _seed_outbreak(self) -> None:
-        self.seeds = self.settings.seeding.choose(self.network, self.run_seed)
+        settings = self.settings
+        self.seeds = settings.seeding.choose(self.network, self.run_seed, settings.start_date)
         for index in self.seeds.immune.tolist():
             self.ledger.remove(self.people[index])
             self.people[index].state = self.course.recovered

@@ -54,7 +54,7 @@ def _options_that_stay(part: Part, change: Mapping[str, Any]) -> dict[str, Any]:
     table = part.options()
     for group in part.alternatives:
         if any(name in change for name in group):
-            table.update(dict.fromkeys(group))
+            table.update(dict.fromkeys(name for name in group if name not in change))
     if not isinstance(part, Choice):
         return table
     # A change of kind keeps what the two kinds share, such as the number of people.

@@ -41,7 +41,7 @@ def tune_clustering(
     owner = np.column_stack([first, second]).ravel()
     next_end, first_end = np.full(len(owner), NOWHERE), np.full(people, NOWHERE)
     per_person = [np.zeros(people, dtype=np.int64) for _ in range(4)]
-    arguments = (owner, next_end, first_end, *per_person, target, key)
+    arguments = (owner, next_end, first_end, *per_person, float(target), key)
     nearest = run_loop(tune, arguments, steps=100 * len(owner))
     if abs(nearest - target) > TOLERANCE:
         raise InputError(

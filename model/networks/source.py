@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Hashable
 from typing import Any, ClassVar, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from epitrace.model.parts import Choice
 KEPT_NETWORKS = 8
 KEPT_LINKS = 5_000_000
 _kept: dict[Hashable, Network] = {}
-_building = threading.Lock()
+_being_built: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
+_bookkeeping = threading.Lock()
 
 
 class NetworkSource(Choice):
@@ -53,11 +55,16 @@ class NetworkSource(Choice):
     def network_for(self, run_seed: int) -> Network:
         """The network of one run, built only if it is not at hand."""
         key = (self.identity(), self.network_seed(run_seed))
-        with _building:
-            if key not in _kept:
-                _make_room()
-                _kept[key] = self.build(run_seed)
-            return _kept[key]
+        with _bookkeeping:
+            if key in _kept:
+                return _kept[key]
+            _make_room()
+            building = _being_built.setdefault(key, threading.Lock())
+        with building:  # threads that want the same network wait for the first to build it
+            network = _kept.get(key) or self.build(run_seed)
+            with _bookkeeping:
+                _kept[key] = network
+        return network
 
 
 def _make_room() -> None:

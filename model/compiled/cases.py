@@ -1,0 +1,148 @@
+"""Tests, diagnoses, and the policies that react to them. Mirrors model/cases.py and finding.py."""
+
+import math
+
+import numpy as np
+
+from epitrace.model import draws
+from epitrace.model.cases import FALSE_POSITIVE, NEGATIVE, TRUE_POSITIVE
+from epitrace.model.compiled import confinement, ledger, opening
+from epitrace.model.compiled.lookup import draw_days, is_in_force, state_of
+from epitrace.model.compiled.person import progress
+from epitrace.model.compiled.scheduler import GIVE_RESULT, MODEL, SCREEN, TEST, pack, schedule
+from epitrace.model.compiled.world import (
+    FOUND,
+    ISOLATION,
+    MODEL_KEYS,
+    NONE,
+    SUSCEPTIBLE,
+    TRACING,
+    TREATMENT,
+    World,
+)
+from epitrace.model.jit import jit
+
+
+@jit
+def is_found(world: World, person: int) -> bool:
+    return not math.isnan(world.people[person].found_at)
+
+
+@jit
+def is_past_testing(world: World, person: int) -> bool:
+    state = state_of(world, person)
+    if is_found(world, person) or state.dead:
+        return True
+    is_recovered = not state.infected and world.state_of[person] != SUSCEPTIBLE
+    return bool(world.settings[0].skip_recovered and is_recovered)
+
+
+@jit
+def takes_test(world: World, person: int) -> bool:
+    file, now = world.files[person], world.clock[0].now
+    if is_past_testing(world, person) or file.tested_at == now or now < file.exempt_until:
+        return False
+    return bool(state_of(world, person).symptomatic or now > file.refuses_until)
+
+
+@jit
+def test(world: World, person: int, route: int) -> None:
+    if not takes_test(world, person):
+        return
+    file, keys, state = world.files[person], world.keys[MODEL_KEYS], state_of(world, person)
+    file.tests += 1
+    file.tested_at = world.clock[0].now
+    world.counts[0].tests += 1
+    number, result = int(np.int64(file.tests)), NEGATIVE
+    if draws.uniform(keys.result, person, number) < state.chance_of_positive:
+        result = TRUE_POSITIVE if state.infected else FALSE_POSITIVE
+    delay = draw_days(world, world.settings[0].result_delay, keys.result_delay, person, number)
+    if delay == 0:
+        give_result(world, person, route, result)
+    else:
+        schedule(world, delay, pack(TEST, person, MODEL, GIVE_RESULT, 3 * route + result), 0)
+
+
+@jit
+def give_result(world: World, person: int, route: int, result: int) -> None:
+    if is_found(world, person):
+        return
+    if result != NEGATIVE:
+        report(world, person, route, result == TRUE_POSITIVE)
+        return
+    file, now, fatigue = world.files[person], world.clock[0].now, world.settings[0].fatigue
+    file.negative_at = now
+    if fatigue != NONE:
+        key, number = world.keys[MODEL_KEYS].fatigue, int(np.int64(file.tests))
+        file.refuses_until = now + draw_days(world, fatigue, key, person, number)
+    for policy in range(len(world.policies)):
+        if world.policies[policy].kind == TRACING and is_in_force(world, policy, now):
+            release_on_negative(world, policy, person)
+
+
+@jit
+def release_on_negative(world: World, policy: int, person: int) -> None:
+    row = world.policies[policy].release_from
+    if row != NONE and world.clock[0].now >= world.notes[row, person]:
+        world.notes[row, person] = math.nan
+        confinement.end_orders(world, person, confinement.QUARANTINES)
+
+
+@jit
+def report(world: World, person: int, route: int, is_true: bool) -> None:
+    file, counts, now = world.files[person], world.counts[0], world.clock[0].now
+    file.reports += 1
+    file.reported_at = now
+    if is_true:
+        world.people[person].found_at, world.people[person].found_by = now, route
+        counts.detected += 1
+        ledger.count_route(world, route)
+    else:
+        file.exempt_until = now + world.settings[0].retest_after
+        counts.false_positives += 1
+    for policy in range(len(world.policies)):
+        if is_in_force(world, policy, now):
+            on_found(world, policy, person, route)
+
+
+@jit
+def on_found(world: World, policy: int, person: int, route: int) -> None:
+    options = world.policies[policy]
+    if options.kind == ISOLATION and options.after == FOUND:
+        confinement.ask_to_stay_home(world, policy, person)
+    elif options.kind == TREATMENT:
+        progress(world, person, world.settings[0].recovered)
+    elif options.kind == TRACING:
+        opening.on_found(world, policy, person, route)
+
+
+@jit
+def detect(world: World, policy: int, person: int) -> None:
+    options = world.policies[policy]
+    if options.skip_recovered and not state_of(world, person).infected:
+        return
+    if options.skip_confined and confinement.is_confined(world, person):
+        return
+    if options.by_test:
+        test(world, person, policy)
+    elif not is_found(world, person):
+        world.counts[0].tests += 1
+        report(world, person, policy, True)
+
+
+@jit
+def plan_screening(world: World, policy: int, person: int, number: int, wait: float) -> None:
+    options, key = world.policies[policy], world.keys[policy].wait
+    if options.rate:
+        wait += draws.exponential(key, person, number) / options.rate
+    else:
+        wait += draws.geometric(options.probability, key, person, number)
+    if world.clock[0].now + wait < options.end:
+        schedule(world, wait, pack(TEST, person, policy, SCREEN, 0), number)
+
+
+@jit
+def screen(world: World, policy: int, person: int, number: int) -> None:
+    test(world, person, policy)
+    if not is_past_testing(world, person):
+        plan_screening(world, policy, person, number + 1, 0.0)

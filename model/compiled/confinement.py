@@ -1,0 +1,141 @@
+"""Orders to stay at home, and what is left of a link. Mirrors Person and ConfiningPolicy."""
+
+import math
+
+import numpy as np
+
+from epitrace.model import draws
+from epitrace.model.compiled import ledger
+from epitrace.model.compiled.lookup import (
+    age_group_of,
+    chance,
+    draw_days,
+    is_in_force,
+    layer_of,
+    other_end,
+    state_of,
+)
+from epitrace.model.compiled.scheduler import MODEL, PROGRESS, RELEASE, pack, schedule_at
+from epitrace.model.compiled.world import DISTANCING, ISOLATION, NONE, World
+from epitrace.model.jit import jit
+
+PRESENT = -1.0
+"""In place of a time gone by."""
+DUE, UNTIL_RECOVERED, QUARANTINES, ALL = range(4)
+"""Which of a person's orders to end."""
+
+
+@jit
+def is_confined(world: World, person: int) -> bool:
+    return bool(world.people[person].is_isolated or world.people[person].is_quarantined)
+
+
+@jit
+def ask_to_stay_home(world: World, policy: int, person: int) -> None:
+    options, keys, state = world.policies[policy], world.keys[policy], state_of(world, person)
+    if not chance(options.compliance, keys.complies, person):
+        return
+    occasion = int(np.int64(world.people[person].orders))
+    until_recovered = options.until_recovered and state.infected
+    days = math.inf
+    if not until_recovered:
+        days = draw_days(world, options.stay, keys.stay, person, occasion)
+    days = min(days, draws.geometric(options.dropout, keys.dropout, person, occasion))
+    if days > 0 and not state.dead:
+        confine(world, policy, person, days, until_recovered)
+
+
+@jit
+def confine(world: World, policy: int, person: int, days: float, until_recovered: bool) -> None:
+    """A person's orders are chained together, the latest first."""
+    clock, me = world.clock[0], world.people[person]
+    if clock.orders == len(world.orders):
+        clock.out_of_room = True
+        return
+    order = world.orders[clock.orders]
+    order.start, order.end = clock.now, clock.now + days
+    order.is_isolation = world.policies[policy].kind == ISOLATION
+    order.open_layers = world.policies[policy].open_layers
+    order.until_recovered, order.in_force = until_recovered, True
+    order.previous, me.latest_order = me.latest_order, clock.orders
+    me.orders += 1
+    clock.orders += 1
+    ledger.count_order(world, person, order.is_isolation)
+    update_confinement(world, person)
+    schedule_at(world, order.end, pack(PROGRESS, person, MODEL, RELEASE, 0), 0)
+
+
+@jit
+def end_orders(world: World, person: int, which: int) -> None:
+    now, place, ended_any = world.clock[0].now, world.people[person].latest_order, False
+    while place != NONE:
+        order = world.orders[place]
+        if order.in_force and (
+            which == ALL
+            or (which == DUE and order.end <= now)
+            or (which == UNTIL_RECOVERED and order.until_recovered)
+            or (which == QUARANTINES and not order.is_isolation)
+        ):
+            order.in_force, order.end, ended_any = False, now, True
+        place = order.previous
+    if ended_any:
+        update_confinement(world, person)
+
+
+@jit
+def update_confinement(world: World, person: int) -> None:
+    me = world.people[person]
+    ledger.remove(world, person)
+    me.is_isolated = me.is_quarantined = False
+    place = me.latest_order
+    while place != NONE:
+        order = world.orders[place]
+        me.is_isolated |= order.in_force and order.is_isolation
+        me.is_quarantined |= order.in_force and not order.is_isolation
+        place = order.previous
+    ledger.add(world, person)
+
+
+@jit
+def personal_openness(world: World, person: int, layer: int, past_time: float) -> float:
+    kept, place = 1.0, world.people[person].latest_order
+    while place != NONE:
+        order = world.orders[place]
+        if order.in_force if past_time == PRESENT else order.start < past_time <= order.end:
+            kept = min(kept, world.lookups[order.open_layers, layer])
+        place = order.previous
+    return kept
+
+
+@jit
+def link_factor(world: World, policy: int, person: int, layer: int) -> float:
+    options = world.policies[policy]
+    if not world.lookups[options.layers, layer]:
+        return 1.0
+    if not world.lookups[options.age_groups, age_group_of(world, person)]:
+        return 1.0
+    takes_part = chance(options.share, world.keys[policy].takes_part, person)
+    return float(options.kept) if takes_part else 1.0
+
+
+@jit
+def openness(world: World, person: int, link: int, past_time: float) -> float:
+    other, layer = other_end(world, link), layer_of(world, link)
+    kept = 1.0
+    if world.clock[0].orders:
+        kept = personal_openness(world, person, layer, past_time)
+        kept *= personal_openness(world, other, layer, past_time)
+    if world.settings[0].has_distancing:
+        kept = after_distancing(world, kept, person, link, past_time)
+    return kept
+
+
+@jit
+def after_distancing(world: World, kept: float, person: int, link: int, past_time: float) -> float:
+    other, layer = other_end(world, link), layer_of(world, link)
+    time = world.clock[0].now if past_time == PRESENT else past_time
+    for policy in range(len(world.policies)):
+        if world.policies[policy].kind == DISTANCING and is_in_force(world, policy, time):
+            own = link_factor(world, policy, person, layer)
+            kept *= own * link_factor(world, policy, other, layer)
+    return kept

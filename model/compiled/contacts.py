@@ -1,0 +1,101 @@
+"""Meetings and transmission. Mirrors the other half of model/contacts/."""
+
+from epitrace.model import draws
+from epitrace.model.compiled import planning, timetable
+from epitrace.model.compiled.confinement import PRESENT, openness
+from epitrace.model.compiled.lookup import link_between, other_end, state_of, weight_of
+from epitrace.model.compiled.person import become_infected
+from epitrace.model.compiled.world import CONTACT_KEYS, DAILY, ROUNDS, SUSCEPTIBLE, World
+from epitrace.model.contacts.poisson import ATTEMPTS_IN_A_SPELL
+from epitrace.model.contacts.process import risk_of
+from epitrace.model.jit import jit
+
+jit(risk_of)
+
+
+@jit
+def meet(world: World, person: int, occasion: int) -> None:
+    world.people[person].has_meeting_coming = False
+    if not state_of(world, person).infectiousness:
+        return
+    settings = world.settings[0]
+    hazard = settings.hazard * planning.strength(world, person)
+    if settings.contacts == ROUNDS:
+        hold_round(world, person, hazard, occasion)
+    elif settings.contacts == DAILY:
+        spend_day(world, person, hazard, occasion)
+    else:
+        replay_meeting(world, person, hazard, occasion)
+
+
+@jit
+def hold_round(world: World, person: int, hazard: float, number: int) -> None:
+    for link in range(world.offsets[person], world.offsets[person + 1]):
+        if len(world.last_met) and openness(world, person, link, PRESENT) > 0:
+            world.last_met[link] = world.clock[0].now
+    for link in range(world.offsets[person], world.offsets[person + 1]):
+        if world.state_of[world.neighbours[link]] == SUSCEPTIBLE:
+            expose(world, person, link, hazard, number)
+    planning.plan_round(world, person)
+
+
+@jit
+def spend_day(world: World, person: int, hazard: float, day: int) -> None:
+    """The draw comes first: it nearly always fails, and is cheaper than looking at a neighbour."""
+    key = world.keys[CONTACT_KEYS].transmission
+    for link in range(world.offsets[person], world.offsets[person + 1]):
+        other = other_end(world, link)
+        if (
+            draws.uniform(key, draws.pair(person, other), day) < hazard * weight_of(world, link)
+            and world.state_of[other] == SUSCEPTIBLE
+            and is_meeting_day(world, person, other, day)
+        ):
+            expose(world, person, link, hazard, day)
+    planning.plan_tomorrow(world, person)
+
+
+@jit
+def is_meeting_day(world: World, person: int, other: int, day: int) -> bool:
+    who = draws.pair(min(person, other), max(person, other))
+    draw = draws.uniform(world.keys[CONTACT_KEYS].meeting, who, day)
+    return bool(draw < world.settings[0].meeting_probability)
+
+
+@jit
+def replay_meeting(world: World, person: int, hazard: float, number: int) -> None:
+    row = timetable.row_of(world, person, number)
+    link = world.meeting_links[row]
+    if world.state_of[world.neighbours[link]] == SUSCEPTIBLE:
+        expose(world, person, link, hazard * world.meeting_hours[row], number)
+    planning.plan_recorded_meeting(world, person, number + 1)
+
+
+@jit
+def expose(world: World, source: int, link: int, hazard: float, occasion: int) -> None:
+    target = other_end(world, link)
+    hazard *= weight_of(world, link)
+    key = world.keys[CONTACT_KEYS].transmission
+    draw = draws.uniform(key, draws.pair(source, target), occasion)
+    if draw < hazard:
+        kept = openness(world, source, link, PRESENT) * world.people[target].susceptibility
+        if kept > 0 and draw < risk_of(hazard * kept):
+            become_infected(world, target, source)
+
+
+@jit
+def transmit(world: World, person: int, target: int, attempt: int) -> None:
+    if world.state_of[target] != SUSCEPTIBLE or not state_of(world, person).infectiousness:
+        return
+    if attempt // ATTEMPTS_IN_A_SPELL != world.people[person].spell:
+        return
+    if not len(world.policies):  # nothing can stop it, so the link need not be looked up
+        become_infected(world, target, person)
+        return
+    link = link_between(world, person, target)
+    kept = openness(world, person, link, PRESENT) * world.people[target].susceptibility
+    key = world.keys[CONTACT_KEYS].transmission
+    if draws.uniform(key, draws.pair(person, target), attempt) < kept:
+        become_infected(world, target, person)
+    else:
+        rate = world.settings[0].hazard * planning.strength(world, person)
+        planning.plan_attempt(world, person, link, rate, attempt + 1)

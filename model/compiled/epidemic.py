@@ -1,0 +1,161 @@
+"""Starting a run and moving time on. Mirrors model/epidemic.py."""
+
+import math
+
+from epitrace.model.compiled import (
+    cases,
+    confinement,
+    contacts,
+    department,
+    ledger,
+    planning,
+    reaching,
+    search,
+    vaccination,
+)
+from epitrace.model.compiled import scheduler as events
+from epitrace.model.compiled.lookup import is_in_force
+from epitrace.model.compiled.person import become_infected, progress
+from epitrace.model.compiled.reference import refer_to
+from epitrace.model.compiled.scheduler import EVERYONE, MEET, MODEL, pack, schedule_at
+from epitrace.model.compiled.world import NONE, SCREENING, SUSCEPTIBLE, VACCINATION, World
+from epitrace.model.jit import EntryPoint, jit
+
+
+def advance_world(arrays: World, most_events: int) -> bool:
+    """Run some events, and say whether there are more. In between, Python can hear Ctrl-C."""
+    world = refer_to(arrays)
+    clock = world.clock[0]
+    if not clock.started:
+        start(world)
+    for _ in range(most_events):
+        if clock.out_of_room or not clock.running:
+            return False
+        if clock.events and world.events[0].time <= clock.day + 1:
+            run_next_event(world)
+        else:
+            finish_day(world, clock.day + 1)
+    return True
+
+
+advance = EntryPoint(advance_world, "Compiling the fast engine: about half a minute, this once.")
+
+
+@jit
+def start(world: World) -> None:
+    clock = world.clock[0]
+    clock.started = clock.running = True
+    clock.day, clock.transmissibility = -1, 1.0
+    populate(world)
+    for policy in range(len(world.policies)):
+        start_policy(world, policy)
+    for place in range(len(world.immune)):
+        person = world.immune[place]
+        ledger.remove(world, person)
+        world.state_of[person] = world.settings[0].recovered
+        ledger.add(world, person)
+    for place in range(len(world.seeds)):
+        rank = pack(MEET, world.seeds[place], MODEL, events.BECOME_INFECTED, 0)
+        schedule_at(world, world.seed_times[place], rank, 0)
+    schedule_at(world, 0.0, pack(MEET, EVERYONE, MODEL, events.BEGIN_DAY, 0), 0)
+
+
+@jit
+def populate(world: World) -> None:
+    """Set whatever does not start at zero."""
+    world.row[ledger.FIRST_STATE_COLUMN + SUSCEPTIBLE] = len(world.people)
+    for person in range(len(world.people)):
+        me = world.people[person]
+        me.susceptibility = 1.0
+        me.onset_at = me.found_at = me.traced_at = math.nan
+        me.latest_order = me.found_by = NONE
+    for person in range(len(world.files)):
+        file = world.files[person]
+        file.tested_at = file.negative_at = file.refuses_until = file.exempt_until = -math.inf
+
+
+@jit
+def start_policy(world: World, policy: int) -> None:
+    options = world.policies[policy]
+    if options.kind == SCREENING:
+        begin = options.start if options.rate else max(options.start - 1, 0.0)
+        for person in range(len(world.people)):
+            cases.plan_screening(world, policy, person, 0, begin)
+    elif options.kind == VACCINATION:
+        vaccination.on_day(world, policy, -1)
+
+
+@jit
+def run_next_event(world: World) -> None:
+    clock, event = world.clock[0], world.events[0]
+    clock.now, argument = event.time, event.argument
+    person, policy, action, other = events.unpack(event.rank)
+    events.drop_first(world.events, clock.events)
+    clock.events -= 1
+    if policy == MODEL:
+        run_model_event(world, action, person, other, argument)
+    else:
+        run_policy_event(world, policy, action, person, other, argument)
+
+
+@jit
+def run_model_event(world: World, action: int, person: int, other: int, argument: int) -> None:
+    if action == events.HOLD_MEETING:
+        contacts.meet(world, person, argument)
+    elif action == events.TRANSMIT:
+        contacts.transmit(world, person, other, argument)
+    elif action == events.MOVE_ON:
+        progress(world, person, argument)
+    elif action == events.RELEASE:
+        confinement.end_orders(world, person, confinement.DUE)
+    elif action == events.GIVE_RESULT:
+        cases.give_result(world, person, other // 3, other % 3)
+    elif action == events.BECOME_INFECTED:
+        become_infected(world, person, NONE)
+    else:
+        begin_day(world, int(world.clock[0].now))
+
+
+@jit
+def run_policy_event(
+    world: World, policy: int, action: int, person: int, other: int, argument: int
+) -> None:
+    if action == events.REACH:
+        reaching.reach(world, policy, person)
+    elif action == events.CHECK:
+        reaching.check(world, policy, person, other, argument)
+    elif action == events.SCREEN:
+        cases.screen(world, policy, person, argument)
+    elif action == events.COME_FORWARD:
+        cases.detect(world, policy, person)
+    elif action == events.TEST_CONTACT:
+        reaching.test_contact(world, policy, person)
+    elif action == events.TRACE_INTERVIEWED:
+        search.trace_interviewed(world, policy)
+    else:
+        department.work(world, policy)
+
+
+@jit
+def begin_day(world: World, day: int) -> None:
+    factor = world.lookups[world.settings[0].transmissibility, day]
+    if factor != world.clock[0].transmissibility:
+        world.clock[0].transmissibility = factor
+        planning.on_transmissibility_change(world)
+    for policy in range(len(world.policies)):
+        if world.policies[policy].kind == VACCINATION and is_in_force(world, policy, float(day)):
+            vaccination.on_day(world, policy, day)
+
+
+@jit
+def finish_day(world: World, day: int) -> None:
+    clock, counts, settings = world.clock[0], world.counts[0], world.settings[0]
+    clock.now, clock.day = day, day
+    ledger.close_day(world, day)
+    is_anyone_confined = counts.in_isolation + counts.in_quarantine > 0
+    has_more_to_come = clock.events > 0 or is_anyone_confined or settings.has_daily_work
+    clock.running = day < settings.days and has_more_to_come
+    if clock.running:
+        schedule_at(world, day + 1.0, pack(MEET, EVERYONE, MODEL, events.BEGIN_DAY, 0), 0)
+    else:
+        ledger.complete_infections(world)

@@ -1,0 +1,92 @@
+"""The bookkeeping of a run. Mirrors model/ledger.py."""
+
+from epitrace.model.compiled.lookup import state_of
+from epitrace.model.compiled.world import SUSCEPTIBLE, World
+from epitrace.model.counts import COUNTS
+from epitrace.model.jit import jit
+
+FIRST_STATE_COLUMN = len(COUNTS)
+
+
+@jit
+def remove(world: World, person: int) -> None:
+    count_confined_days(world)
+    count(world, person, -1.0)
+
+
+@jit
+def add(world: World, person: int) -> None:
+    count(world, person, 1.0)
+
+
+@jit
+def count(world: World, person: int, step: float) -> None:
+    counts, state = world.counts[0], state_of(world, person)
+    world.row[FIRST_STATE_COLUMN + world.state_of[person]] += step
+    counts.infected_now += step * state.infected
+    counts.in_hospital += step * state.hospital
+    if world.people[person].is_isolated:
+        counts.in_isolation += step
+    elif world.people[person].is_quarantined:
+        counts.in_quarantine += step
+        counts.uninfected_in_quarantine += step * (not state.infected)
+
+
+@jit
+def count_confined_days(world: World) -> None:
+    counts, clock = world.counts[0], world.clock[0]
+    elapsed = clock.now - clock.days_counted_until
+    counts.isolation_days += elapsed * counts.in_isolation
+    counts.quarantine_days += elapsed * counts.in_quarantine
+    counts.quarantine_days_uninfected += elapsed * counts.uninfected_in_quarantine
+    clock.days_counted_until = clock.now
+
+
+@jit
+def count_state(world: World, person: int, previous: int) -> None:
+    counts, clock, state = world.counts[0], world.clock[0], state_of(world, person)
+    change = world.changes[clock.changes]
+    change.time, change.person, change.state = clock.now, person, world.state_of[person]
+    clock.changes += 1
+    counts.infections += previous == SUSCEPTIBLE
+    counts.hospitalisations += state.hospital and not world.states[previous].hospital
+    counts.deaths += state.dead
+
+
+@jit
+def count_order(world: World, person: int, is_isolation: bool) -> None:
+    counts, me = world.counts[0], world.people[person]
+    if me.orders == 1:
+        counts.people_confined += 1
+        counts.links_of_confined += world.offsets[person + 1] - world.offsets[person]
+    if is_isolation:
+        counts.isolations += not me.is_isolated
+    else:
+        counts.quarantines += not me.is_quarantined
+
+
+@jit
+def count_route(world: World, policy: int) -> None:
+    world.row[FIRST_STATE_COLUMN + len(world.states) + policy] += 1
+
+
+@jit
+def close_day(world: World, day: int) -> None:
+    counts = world.counts[0]
+    count_confined_days(world)
+    if counts.infected_now > counts.peak_infected:
+        counts.peak_infected, counts.peak_day = counts.infected_now, day
+    counts.peak_hospital = max(counts.peak_hospital, counts.in_hospital)
+    counts.peak_backlog = max(counts.peak_backlog, counts.contacts_waiting)
+    for column in range(len(world.row)):
+        world.rows[day, column] = world.row[column]
+
+
+@jit
+def complete_infections(world: World) -> None:
+    """Add to each infection what came of it."""
+    for place in range(int(world.counts[0].infections)):
+        infection = world.infections[place]
+        me = world.people[infection.person]
+        infection.found_at, infection.found_by = me.found_at, me.found_by
+        infection.traced_at = me.traced_at

@@ -1,0 +1,133 @@
+"""Turning a scenario into the tables that the compiled engine reads, once for all its runs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from epitrace.model import contacts
+from epitrace.model.cases import PERFECT_TEST
+from epitrace.model.compiled import world
+from epitrace.model.compiled.policy_rows import Shelves, describe_policy
+from epitrace.model.compiled.world import NONE, Table
+from epitrace.model.contacts.process import hazard_of
+from epitrace.model.networks.network import AGE_GROUPS
+from epitrace.model.policies import Testing
+from epitrace.model.policies.policy import combined_transmission_factor
+from epitrace.model.scenario import Scenario
+
+MODEL_PURPOSES = ("branch", "mild_branch", "stay", "spared", "infectiousness")
+TEST_PURPOSES = ("result", "result_delay", "fatigue", "app")
+CONTACT_PURPOSES = ("interval", "transmission", "meeting", "wait")
+
+
+def table_of(rows: Iterable[dict[str, Any]], kind: np.dtype[Any]) -> Table:
+    """Fields that a row leaves out are 0. A field that the type lacks is an error."""
+    listed = list(rows)
+    table = np.zeros(len(listed), kind)
+    for place, row in enumerate(listed):
+        for name, value in row.items():
+            table[name][place] = value
+    return table
+
+
+class Plan:
+    def __init__(self, scenario: Scenario, layer_names: tuple[str, ...], people: int) -> None:
+        self.scenario, self.layer_names, self.people = scenario, layer_names, people
+        self.shelves = Shelves(scenario, layer_names, people)
+        active = scenario.active_policies.values()
+        self.testing = next((each for each in active if isinstance(each, Testing)), PERFECT_TEST)
+        described = [
+            describe_policy(scenario.policies[name], self.shelves) for name in scenario.policy_names
+        ]
+        self.policies = table_of((row for row, _ in described), world.POLICY)
+        self.purposes = self.list_purposes([purposes for _, purposes in described])
+        self.states = self.describe_states()
+        self.branches = self.describe_branches()
+        self.settings = table_of([self.describe_model() | self.describe_contacts()], world.SETTINGS)
+        self.recipes, self.lookups = padded(self.shelves.recipes), padded(self.shelves.lookups)
+        is_daily = self.settings["contacts"][0] == world.DAILY
+        self.keeps_last_met = bool(self.policies["uses_history"].any()) and not is_daily
+        self.most_changes = self.longest_path()
+        self.room = 1
+        """Multiplies the size of the arrays that can run out. It rises when one has."""
+
+    def list_purposes(self, of_policies: list[tuple[str, ...]]) -> dict[int, str]:
+        """The keys that a run needs: each one's place among the keys' fields, and its purpose."""
+        fields = world.KEYS.names or ()
+        prefixes = [*(f"{name}." for name in self.scenario.policy_names), "contacts.", ""]
+        needed = [*of_policies, CONTACT_PURPOSES, MODEL_PURPOSES + TEST_PURPOSES]
+        return {
+            row * len(fields) + fields.index(purpose): prefixes[row] + purpose
+            for row, purposes in enumerate(needed)
+            for purpose in purposes
+        }
+
+    def describe_states(self) -> Table:
+        copied = ("infectiousness", "infected", "symptomatic", "severe", "hospital", "dead")
+        rows = (
+            {name: getattr(state, name) for name in copied}
+            | {"chance_of_positive": self.testing.chance_of_positive(state)}
+            for state in self.scenario.disease.all_states.values()
+        )
+        return table_of(rows, world.STATE)
+
+    def describe_branches(self) -> Table:
+        by_state = self.scenario.disease.branches
+        most = max(len(branches) for by_age in by_state for branches in by_age)
+        table = np.zeros((len(by_state), len(AGE_GROUPS), max(most, 1)), world.BRANCH)
+        for state, age in np.ndindex(table.shape[:2]):
+            for place, (target, probability, after) in enumerate(by_state[state][age]):
+                table[state, age, place] = (probability, target.index, self.shelves.recipe(after))
+        return table
+
+    def longest_path(self) -> int:
+        """The most states that one person can enter, a cure included."""
+        rows = self.scenario.disease.rows
+        steps, reached = 1, {next(iter(rows))}
+        while reached := {target for name in reached for target in rows[name].next}:
+            steps += 1
+        return steps + 1
+
+    def describe_model(self) -> dict[str, Any]:
+        scenario, testing, shelves = self.scenario, self.testing, self.shelves
+        active = scenario.active_policies.values()
+        scaling = [policy for policy in active if policy.overrides("transmission_factor")]
+        by_day = [combined_transmission_factor(scaling, day) for day in range(scenario.days + 1)]
+        return {
+            "days": scenario.days,
+            "dispersion": scenario.disease.dispersion or 0,
+            "recovered": scenario.disease.recovered_state.index,
+            "home_layer": self.layer_names.index("home") if "home" in self.layer_names else NONE,
+            "transmissibility": shelves.lookup(by_day),
+            "retest_after": testing.retest_after,
+            "result_delay": shelves.recipe(testing.delay),
+            "fatigue": NONE if testing.fatigue is None else shelves.recipe(testing.fatigue),
+            "skip_recovered": testing.skip_recovered,
+            "has_distancing": (self.policies["kind"] == world.DISTANCING).any(),
+            "has_daily_work": bool(scaling) or (self.policies["kind"] == world.VACCINATION).any(),
+        }
+
+    def describe_contacts(self) -> dict[str, Any]:
+        process: Any = self.scenario.contacts
+        if isinstance(process, contacts.poisson.Poisson):
+            return {"contacts": world.POISSON, "hazard": process.rate, "weighted": process.weighted}
+        row = {"hazard": hazard_of(process.probability), "weighted": process.weighted}
+        if isinstance(process, contacts.rounds.Rounds):
+            return row | {
+                "contacts": world.ROUNDS,
+                "interval": self.shelves.recipe(process.interval),
+            }
+        if isinstance(process, contacts.daily.Daily):
+            return row | {
+                "contacts": world.DAILY,
+                "meeting_probability": process.meeting_probability,
+            }
+        return row | {"contacts": world.RECORDED}
+
+
+def padded(rows: list[tuple[float, ...]]) -> Table:
+    table = np.zeros((len(rows), max(map(len, rows))))
+    for place, row in enumerate(rows):
+        table[place, : len(row)] = row
+    return table

@@ -1,0 +1,101 @@
+"""Putting an infectious person's contacts on the calendar. Mirrors half of model/contacts/."""
+
+import numpy as np
+
+from epitrace.model import draws
+from epitrace.model.compiled import timetable
+from epitrace.model.compiled.lookup import draw_days, other_end, state_of, weight_of
+from epitrace.model.compiled.scheduler import (
+    HOLD_MEETING,
+    MEET,
+    MODEL,
+    TRANSMIT,
+    pack,
+    schedule_at,
+)
+from epitrace.model.compiled.world import CONTACT_KEYS, DAILY, POISSON, ROUNDS, SUSCEPTIBLE, World
+from epitrace.model.contacts.poisson import ATTEMPTS_IN_A_SPELL
+from epitrace.model.jit import jit
+
+
+@jit
+def strength(world: World, person: int) -> float:
+    own = state_of(world, person).infectiousness * world.people[person].personal_infectiousness
+    return float(own * world.clock[0].transmissibility)
+
+
+@jit
+def on_infectious(world: World, person: int) -> None:
+    kind = world.settings[0].contacts
+    if kind == POISSON:
+        begin_spell(world, person)
+    elif world.people[person].has_meeting_coming:
+        return
+    elif kind == ROUNDS:
+        plan_round(world, person)
+    elif kind == DAILY:
+        plan_tomorrow(world, person)
+    else:
+        first = timetable.number_before(world, person, world.clock[0].now, True)
+        plan_recorded_meeting(world, person, first)
+
+
+@jit
+def plan_meeting(world: World, person: int, time: float, occasion: int) -> None:
+    world.people[person].has_meeting_coming = True
+    schedule_at(world, time, pack(MEET, person, MODEL, HOLD_MEETING, 0), occasion)
+
+
+@jit
+def plan_round(world: World, person: int) -> None:
+    world.people[person].spell += 1
+    number = int(np.int64(world.people[person].spell))
+    key = world.keys[CONTACT_KEYS].interval
+    wait = draw_days(world, world.settings[0].interval, key, person, number)
+    plan_meeting(world, person, world.clock[0].now + wait, number)
+
+
+@jit
+def plan_tomorrow(world: World, person: int) -> None:
+    day = int(world.clock[0].now) + 1
+    plan_meeting(world, person, float(day), day)
+
+
+@jit
+def plan_recorded_meeting(world: World, person: int, first: int) -> None:
+    for number in range(first, first + timetable.count(world, person)):
+        row = timetable.row_of(world, person, number)
+        other = other_end(world, world.meeting_links[row])
+        if world.meeting_transmits[row] and world.state_of[other] == SUSCEPTIBLE:
+            plan_meeting(world, person, timetable.time_of(world, person, number), number)
+            return
+
+
+@jit
+def begin_spell(world: World, person: int) -> None:
+    world.people[person].spell += 1
+    first_attempt = world.people[person].spell * ATTEMPTS_IN_A_SPELL
+    rate = world.settings[0].hazard * strength(world, person)
+    for link in range(world.offsets[person], world.offsets[person + 1]):
+        if world.state_of[world.neighbours[link]] == SUSCEPTIBLE:
+            plan_attempt(world, person, link, rate, first_attempt)
+
+
+@jit
+def plan_attempt(world: World, person: int, link: int, rate: float, attempt: int) -> None:
+    rate *= weight_of(world, link)
+    if rate > 0:
+        other = other_end(world, link)
+        wait = draws.exponential(world.keys[CONTACT_KEYS].wait, draws.pair(person, other), attempt)
+        time = world.clock[0].now + wait / rate
+        if time < world.people[person].state_ends_at:
+            schedule_at(world, time, pack(MEET, person, MODEL, TRANSMIT, other), attempt)
+
+
+@jit
+def on_transmissibility_change(world: World) -> None:
+    if world.settings[0].contacts == POISSON:
+        for place in range(int(world.counts[0].infections)):
+            person = int(np.int64(world.infections[place].person))
+            if state_of(world, person).infectiousness:
+                begin_spell(world, person)

@@ -1,0 +1,165 @@
+"""Each built-in policy as a POLICY record, with the purposes of its random draws."""
+
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping
+from typing import Any
+
+from epitrace.model import policies
+from epitrace.model.compiled import world
+from epitrace.model.compiled.world import NONE
+from epitrace.model.durations import Distribution
+from epitrace.model.networks.network import AGE_GROUPS
+from epitrace.model.policies.confining import ConfiningPolicy
+from epitrace.model.scenario import Scenario
+
+Row = dict[str, Any]
+Described = tuple[Row, tuple[str, ...]]
+
+SIGNS = {
+    "exposure": world.EXPOSURE,
+    "infectiousness": world.INFECTIOUSNESS,
+    "symptoms": world.SYMPTOMS,
+    "found": world.FOUND,
+}
+ORDERS_OF_SERVICE = {
+    "oldest_first": world.OLDEST_FIRST,
+    "newest_first": world.NEWEST_FIRST,
+    "household_first": world.HOUSEHOLD_FIRST,
+}
+CONFINING_PURPOSES = ("complies", "stay", "dropout")
+TRACING_PURPOSES = ("recall", "coverage", "relay", "delay", "follow_up", "check", "turn", "willing")
+
+
+class Shelves:
+    """Collects whatever does not fit in a record. The record holds the number of its row."""
+
+    def __init__(self, scenario: Scenario, layer_names: tuple[str, ...], people: int) -> None:
+        self.scenario, self.layer_names, self.people = scenario, layer_names, people
+        self.recipes: list[tuple[float, ...]] = []
+        self.lookups: list[tuple[float, ...]] = []
+        self.rows_of: Counter[str] = Counter()
+
+    def recipe(self, duration: Distribution) -> int:
+        self.recipes.append(duration.recipe)
+        return len(self.recipes) - 1
+
+    def lookup(self, values: Iterable[float]) -> int:
+        self.lookups.append(tuple(values))
+        return len(self.lookups) - 1
+
+    def by_layer(self, values: Mapping[str, float]) -> int:
+        return self.lookup(values.get(name, 0.0) for name in self.layer_names)
+
+    def members(self, names: Iterable[str], chosen: Container[str] | None) -> int:
+        return self.lookup(chosen is None or name in chosen for name in names)
+
+    def reserve(self, array: str, needed: bool = True) -> int:
+        """A row of an array that each run makes anew."""
+        self.rows_of[array] += needed
+        return self.rows_of[array] - 1 if needed else NONE
+
+
+def describe_policy(policy: policies.Policy, shelves: Shelves) -> Described:
+    """Testing, precautions and growth need no row: the plan has worked them into its settings."""
+    for kind, describe in DESCRIBERS.items():
+        if policy.enabled and isinstance(policy, kind):
+            row, purposes = describe(policy, shelves)
+            return row | {"start": policy.start, "end": policy.last_time}, purposes
+    return {"kind": world.DISABLED}, ()
+
+
+def copied(part: object, names: str) -> Row:
+    """Options that have the same name in the record. One that is not set becomes 0."""
+    return {name: getattr(part, name) or 0 for name in names.split()}
+
+
+def describe_detection(policy: policies.Detection, shelves: Shelves) -> Described:
+    row = copied(policy, "probability by_test skip_recovered skip_confined")
+    row |= {"after": SIGNS[policy.after], "delay": shelves.recipe(policy.delay)}
+    return row | {"kind": world.DETECTION}, ("comes_forward", "delay")
+
+
+def describe_screening(policy: policies.Screening, shelves: Shelves) -> Described:
+    return copied(policy, "rate probability") | {"kind": world.SCREENING}, ("wait",)
+
+
+def describe_confining(policy: ConfiningPolicy, stay: Distribution, shelves: Shelves) -> Row:
+    row = copied(policy, "compliance dropout until_recovered")
+    return row | {"stay": shelves.recipe(stay), "open_layers": shelves.by_layer(policy.open_layers)}
+
+
+def describe_isolation(policy: policies.Isolation, shelves: Shelves) -> Described:
+    row = describe_confining(policy, policy.duration, shelves)
+    return row | {"kind": world.ISOLATION, "after": SIGNS[policy.after]}, CONFINING_PURPOSES
+
+
+def describe_treatment(policy: policies.Treatment, shelves: Shelves) -> Described:
+    return {"kind": world.TREATMENT}, ()
+
+
+def describe_tracing(policy: policies.Tracing, shelves: Shelves) -> Described:
+    scenario = shelves.scenario
+    row = describe_confining(policy, policy.quarantine, shelves) | describe_when(policy, shelves)
+    row |= copied(policy, "hops coverage backward_lookback skip_confined")
+    row |= copied(policy, "quarantines test test_after onward")
+    row |= {
+        "kind": world.TRACING,
+        "tracing_row": shelves.reserve("interviewed"),
+        "uses_history": policy.uses_history(scenario.contacts),
+        "lookback": policy.forward_lookback(scenario.contacts),
+        "looks_forward": policy.direction != "backward",
+        "looks_backward": policy.direction != "forward",
+        "suspected_since": shelves.reserve("notes", policy.direction != "forward"),
+        "recall": NONE if policy.recall is None else shelves.by_layer(policy.recall),
+        "only_states": shelves.members(scenario.disease.all_states, policy.only_states),
+        "release_from": shelves.reserve("notes", policy.release_on_negative),
+    }
+    return row, CONFINING_PURPOSES + TRACING_PURPOSES
+
+
+def describe_when(policy: policies.Tracing, shelves: Shelves) -> Row:
+    row = copied(policy, "rate uptake") | {"delay": shelves.recipe(policy.delay)}
+    if staffing := policy.department:
+        row |= copied(staffing, "willingness drop_after")
+        return row | {
+            "when": world.DEPARTMENT,
+            "department_row": shelves.reserve("queues"),
+            "daily_cases": staffing.daily_cases(shelves.people),
+            "daily_contacts": staffing.daily_contacts(shelves.people),
+            "order": ORDERS_OF_SERVICE[staffing.order],
+        }
+    if policy.rate is not None:
+        return row | {
+            "when": world.SUSTAINED,
+            "follow_up": shelves.recipe(policy.follow_up),
+            "followed_until": shelves.reserve("notes"),
+        }
+    return row | {"when": world.AFTER_DELAY if policy.uptake is None else world.BY_APP}
+
+
+def describe_distancing(policy: policies.Distancing, shelves: Shelves) -> Described:
+    return {
+        "kind": world.DISTANCING,
+        "share": policy.share,
+        "kept": 1 - policy.reduction,
+        "layers": shelves.members(shelves.layer_names, policy.layers),
+        "age_groups": shelves.members(AGE_GROUPS, policy.age_groups),
+    }, ("takes_part",)
+
+
+def describe_vaccination(policy: policies.Vaccination, shelves: Shelves) -> Described:
+    days = range(-1, shelves.scenario.days + 1)
+    row = copied(policy, "protection severe_protection")
+    doses = shelves.lookup(policy.doses_by(day, shelves.people) for day in days)
+    return row | {"kind": world.VACCINATION, "doses": doses}, ()
+
+
+DESCRIBERS: dict[type[policies.Policy], Any] = {
+    policies.Detection: describe_detection,
+    policies.Screening: describe_screening,
+    policies.Isolation: describe_isolation,
+    policies.Treatment: describe_treatment,
+    policies.Tracing: describe_tracing,
+    policies.Distancing: describe_distancing,
+    policies.Vaccination: describe_vaccination,
+}

@@ -1,0 +1,61 @@
+"""One run on the compiled engine, from a scenario to its record."""
+
+import threading
+from concurrent.futures import CancelledError
+
+from epitrace.model.compiled.allocate import make_world
+from epitrace.model.compiled.epidemic import advance
+from epitrace.model.compiled.plan import Plan
+from epitrace.model.compiled.world import World
+from epitrace.model.networks.network import Network
+from epitrace.model.outbreak import Outbreak
+from epitrace.model.scenario import Scenario
+
+LINKS_BETWEEN_PAUSES = 10_000_000
+"""About a tenth of a second's work."""
+KEPT_PLANS = 64
+_plans: dict[tuple[int, tuple[str, ...], int], Plan] = {}
+
+
+def plan_for(scenario: Scenario, network: Network) -> Plan:
+    """A plan holds its scenario, so the scenario's id cannot be reused while the plan is kept."""
+    key = (id(scenario), network.layer_names, network.people)
+    plan = _plans.get(key)
+    if plan is None:
+        if len(_plans) >= KEPT_PLANS:
+            _plans.clear()
+        scenario.contacts.check_network(network)
+        plan = _plans[key] = Plan(scenario, network.layer_names, network.people)
+    return plan
+
+
+def run_compiled(scenario: Scenario, run_seed: int, stop: threading.Event | None) -> Outbreak:
+    network = scenario.network.network_for(run_seed)
+    seeds = scenario.seeding.choose(network, run_seed, scenario.start_date)
+    plan = plan_for(scenario, network)
+    while True:
+        room = plan.room
+        world = make_world(plan, network, seeds, run_seed)
+        run_to_the_end(world, stop)
+        clock = world.clock[0]
+        if not clock["out_of_room"]:
+            break
+        # Compiled code cannot enlarge an array. The same seed repeats the run, with more room.
+        plan.room = 4 * room
+        del world, clock
+    return Outbreak(
+        scenario=scenario,
+        run_seed=run_seed,
+        network=network,
+        immune=seeds.immune,
+        rows=world.rows[: clock["day"] + 1],
+        infections=world.infections[: int(world.counts[0]["infections"])],
+        changes=world.changes[: clock["changes"]],
+    )
+
+
+def run_to_the_end(world: World, stop: threading.Event | None) -> None:
+    mean_degree = len(world.neighbours) // len(world.people)
+    while advance(world, max(100, LINKS_BETWEEN_PAUSES // (mean_degree + 30))):
+        if stop is not None and stop.is_set():
+            raise CancelledError

@@ -1,0 +1,131 @@
+"""From interviewed cases to named contacts. Mirrors tracing's search.py and whom.py.
+
+`leads` lists the cases, then those reached in one hop, then in two, and so on.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from epitrace.model import draws
+from epitrace.model.compiled import history, reaching
+from epitrace.model.compiled.lookup import chance, layer_of, other_end
+from epitrace.model.compiled.scheduler import drop_first, push
+from epitrace.model.compiled.world import BY_APP, MODEL_KEYS, NONE, World
+from epitrace.model.jit import jit
+from epitrace.model.policies.tracing.search import SECONDS_IN_A_DAY
+
+
+@jit
+def trace_interviewed(world: World, policy: int) -> None:
+    options = world.policies[policy]
+    cases = list_cases(world, policy)
+    first, listed = 0, cases
+    for hop in range(options.hops):
+        if first == listed:
+            break
+        first, listed = listed, next_hop(world, policy, first, listed, hop)
+    for place in range(cases, listed):
+        contact, case = world.leads[place].person, world.leads[place].case
+        world.counts[0].contacts_traced += 1
+        if options.looks_backward:
+            start = reference_time(world, case) - options.backward_lookback
+            world.notes[options.suspected_since, contact] = start
+        reaching.call(world, policy, contact, case)
+
+
+@jit
+def list_cases(world: World, policy: int) -> int:
+    """Start `leads` with the interviewed, in the order of their numbers. Return how many."""
+    progress, row = world.progress[policy], world.policies[policy].tracing_row
+    cases, progress.interviewed = int(progress.interviewed), 0
+    for place in range(cases):
+        push(world.sorting, place, 0.0, int(np.int64(world.interviewed[row, place])), 0)
+    for place in range(cases):
+        case = world.sorting[0].rank
+        drop_first(world.sorting, cases - place)
+        world.files[case].interviewed_by &= ~(1 << policy)
+        since, until = window_of(world, policy, case)
+        set_lead(world, place, case, case, since, until)
+    return cases
+
+
+@jit
+def window_of(world: World, policy: int, case: int) -> tuple[float, float]:
+    options, reference = world.policies[policy], reference_time(world, case)
+    forward_start = reference - options.lookback
+    if not options.looks_backward:
+        return forward_start, math.inf
+    since = reference - options.backward_lookback
+    suspected_since = world.notes[options.suspected_since, case]
+    if not math.isnan(suspected_since):
+        return min(since, suspected_since), math.inf
+    return since, math.inf if options.looks_forward else forward_start
+
+
+@jit
+def reference_time(world: World, case: int) -> float:
+    onset_at, reported_at = world.people[case].onset_at, world.files[case].reported_at
+    return float(reported_at if math.isnan(onset_at) else min(onset_at, reported_at))
+
+
+@jit
+def set_lead(world: World, place: int, person: int, case: int, since: float, until: float) -> None:
+    lead = world.leads[place]
+    lead.person, lead.case, lead.since, lead.until = person, case, since, until
+    world.place_in_leads[person] = place
+
+
+@jit
+def place_of(world: World, person: int, listed: int) -> int:
+    """The person's place in `leads`, or else the next free one. Old entries need no clearing."""
+    place = int(np.int64(world.place_in_leads[person]))
+    return place if place < listed and world.leads[place].person == person else listed
+
+
+@jit
+def next_hop(world: World, policy: int, first: int, visited: int, hop: int) -> int:
+    """Add the contacts of the leads from `first` up to `visited`. Return how many are listed."""
+    listed = visited
+    for asked in range(first, visited):
+        lead = world.leads[asked]
+        if world.policies[policy].uses_history:
+            history.look_back(world, lead.person, lead.since, min(lead.until, world.clock[0].now))
+        for link in range(world.offsets[lead.person], world.offsets[lead.person + 1]):
+            contact = other_end(world, link)
+            place = place_of(world, contact, listed)
+            if place < visited or (place < listed and world.leads[place].since <= lead.since):
+                continue
+            if is_followed(world, policy, lead.person, contact, hop) and is_named(
+                world, policy, lead, link
+            ):
+                set_lead(world, place, contact, lead.case, lead.since, math.inf)
+                listed += place == listed
+    return listed
+
+
+@jit
+def is_named(world: World, policy: int, lead: Any, link: int) -> bool:
+    options = world.policies[policy]
+    if options.recall != NONE:
+        who = draws.pair(lead.person, other_end(world, link))
+        recall = world.lookups[options.recall, layer_of(world, link)]
+        if not chance(recall, world.keys[policy].recall, who):
+            return False
+    until = min(lead.until, world.clock[0].now)
+    return not options.uses_history or history.did_meet(world, lead.person, link, lead.since, until)
+
+
+@jit
+def is_followed(world: World, policy: int, person: int, contact: int, hop: int) -> bool:
+    options, keys, app = world.policies[policy], world.keys[policy], world.keys[MODEL_KEYS].app
+    if options.when == BY_APP and not (
+        chance(options.uptake, app, person) and chance(options.uptake, app, contact)
+    ):
+        return False
+    if hop == 0:
+        key, occasion = keys.coverage, int(np.int64(world.files[person].reports))
+    else:
+        key, occasion = keys.relay, int(world.clock[0].now * SECONDS_IN_A_DAY)
+    return bool(draws.uniform(key, draws.pair(person, contact), occasion) < options.coverage)

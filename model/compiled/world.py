@@ -1,0 +1,149 @@
+"""The arrays of one run. Where the Mesa side has an object, this side has a record."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.model.counts import COUNTS
+
+Table = NDArray[Any]
+
+
+def record(floats: str = "", numbers: str = "", small: str = "", flags: str = "") -> np.dtype[Any]:
+    """A record type from the names of its fields. Numbers have 64 bits, and small ones 32."""
+    groups = {"f8": floats, "i8": numbers, "i4": small, "?": flags}
+    fields = [(name, kind) for kind, names in groups.items() for name in names.split()]
+    return np.dtype(fields, align=True)
+
+
+# What the scenario says. A duration is a row of `recipes`; anything that is given by layer,
+# state, age or day is a row of `lookups`. A row that is not needed is NONE.
+NONE = -1
+ROUNDS, DAILY, POISSON, RECORDED = range(4)
+DISABLED, DETECTION, SCREENING, ISOLATION, TREATMENT, TRACING, DISTANCING, VACCINATION = range(8)
+EXPOSURE, INFECTIOUSNESS, SYMPTOMS, FOUND = range(4)
+AFTER_DELAY, BY_APP, SUSTAINED, DEPARTMENT = range(4)
+OLDEST_FIRST, NEWEST_FIRST, HOUSEHOLD_FIRST = range(3)
+
+SETTINGS = record(
+    floats="days hazard meeting_probability period dispersion retest_after",
+    numbers="contacts interval recovered home_layer transmissibility result_delay fatigue",
+    flags="weighted skip_recovered has_distancing has_daily_work",
+)
+STATE = record(
+    floats="infectiousness chance_of_positive",
+    flags="infected symptomatic severe hospital dead",
+)
+BRANCH = record(floats="probability", numbers="target after")
+POLICY = record(
+    floats="""start end probability rate compliance dropout
+        lookback backward_lookback coverage uptake test_after
+        daily_cases daily_contacts willingness drop_after
+        share kept protection severe_protection""",
+    numbers="""kind after delay stay open_layers
+        hops recall only_states when follow_up order tracing_row department_row
+        suspected_since followed_until release_from
+        layers age_groups doses""",
+    flags="""by_test skip_recovered skip_confined until_recovered
+        uses_history looks_forward looks_backward onward quarantines test""",
+)
+KEYS = record(
+    numbers="""branch mild_branch stay spared infectiousness result result_delay fatigue app
+        interval transmission meeting wait comes_forward delay complies dropout
+        recall coverage relay follow_up check turn willing takes_part"""
+)
+
+# What changes during a run. A time that has not come is NaN.
+CLOCK = record(
+    floats="now transmissibility days_counted_until",
+    numbers="day events orders changes",
+    flags="started running out_of_room",
+)
+COUNTS_RECORD = record(floats=" ".join(COUNTS))
+PERSON = record(
+    floats="""state_ends_at personal_infectiousness susceptibility protection_from_severe
+        onset_at found_at traced_at""",
+    small="latest_order orders spell found_by",
+    flags="was_infectious has_meeting_coming is_isolated is_quarantined",
+)
+CASE_FILE = record(
+    floats="tested_at negative_at refuses_until exempt_until reported_at",
+    small="tests reports interviewed_by queued_by",  # the last two have a bit for each policy
+)
+ORDER = record(
+    floats="start end",
+    small="previous open_layers",
+    flags="is_isolation until_recovered in_force",
+)
+EVENT = record(floats="time", numbers="rank argument")
+PROGRESS = record(
+    floats="last_workday",
+    numbers="interviewed cases_waiting contacts_waiting doses_given next_in_line end_of_line",
+    flags="has_workday_coming",
+)
+LEAD = record(floats="since until", numbers="person case")
+WAITING = record(floats="since", small="person case", flags="in_household")
+
+
+class World(NamedTuple):
+    """One type for every scenario, so that one compilation serves all. Unused arrays are empty."""
+
+    # The network, shared by all runs on it
+    offsets: Table
+    neighbours: Table
+    weights: Table
+    layers: Table
+    age_groups: Table
+    meeting_offsets: Table
+    meeting_times: Table
+    meeting_links: Table
+    meeting_hours: Table
+    meeting_transmits: Table
+    meeting_traceable: Table
+    # The scenario, shared by all its runs
+    settings: Table
+    states: Table
+    branches: Table
+    """By state, age group and place; a probability of 0 ends the list."""
+    policies: Table
+    recipes: Table
+    lookups: Table
+    # This run's luck
+    keys: Table
+    """A record for each policy, then the contact process's, then the model's."""
+    seeds: Table
+    seed_times: Table
+    immune: Table
+    waiting_lists: Table
+    # This run's state
+    clock: Table
+    events: Table
+    state_of: Table
+    """Kept apart from `people`: it is read for every link, and this way it fits the CPU's cache."""
+    people: Table
+    files: Table
+    orders: Table
+    last_met: Table
+    """For rounds: when each link was last used. Looking forward needs no more of a history."""
+    progress: Table
+    """How far each policy has come with its lists."""
+    notes: Table
+    """Rows with a number for each person, for the policies that need one."""
+    interviewed: Table
+    leads: Table
+    place_in_leads: Table
+    case_queues: Table
+    contact_queues: Table
+    sorting: Table
+    # This run's record
+    row: Table
+    counts: Table
+    """The start of `row`, by name."""
+    rows: Table
+    infections: Table
+    changes: Table
+
+
+CONTACT_KEYS, MODEL_KEYS = -2, -1
+SUSCEPTIBLE, FIRST_INFECTED = 0, 1

@@ -1,0 +1,90 @@
+"""How functions are handed to Numba, and how the compiled code is kept on disk."""
+
+import hashlib
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import overload, register_jitable
+
+from epitrace.model import draws, durations
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime (_nrt), compiled code cannot allocate, and it does not count references
+# to arrays at every call. There is no fastmath: sums must come out exactly as they do in Python.
+OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
+SOURCES = ("jit.py", "draws.py", "durations.py", "counts.py", "outbreak.py", "compiled/*.py")
+SHARED_SOURCES = ("contacts/*.py", "networks/clustering.py", "networks/random_graphs.py")
+
+
+def jit(function: Function) -> Function:
+    """Let compiled code call a function. Nothing is compiled until an entry point needs it."""
+    register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    return function
+
+
+# Python masks its integers to 64 bits; compiled code gets the same by taking them as unsigned.
+unsigned_uniform = numba.njit(**OPTIONS)(draws.uniform)
+
+
+@overload(draws.uniform, jit_options=OPTIONS)
+def compile_uniform(key, who, occasion):  # type: ignore[no-untyped-def]
+    def uniform(key, who, occasion):  # type: ignore[no-untyped-def]
+        return unsigned_uniform(numba.uint64(key), numba.uint64(who), numba.uint64(occasion))
+
+    return uniform
+
+
+for scalar in (draws.pair, draws.exponential, draws.geometric, draws.normal, draws.gamma):
+    jit(scalar)
+jit(durations.sample)
+jit(durations.look_up)
+
+
+@cache
+def fingerprint() -> str:
+    """Numba notices a change only in the file of an entry point, not in the files that it calls."""
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    for pattern in (*SOURCES, *SHARED_SOURCES, "policies/tracing/*.py"):
+        for path in sorted(Path(__file__).parent.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class EntryPoint:
+    """A function that Python calls. It is compiled once for each installation, and says so."""
+
+    def __init__(self, function: Callable[..., Any], announcement: str) -> None:
+        self.name, self.announcement = function.__name__, announcement
+        self.lock = threading.Lock()
+        function.__qualname__ = f"{self.name}_{fingerprint()}"  # which names the cache's files
+        try:
+            self.dispatcher: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        except RuntimeError:  # neither the installation nor the user's cache can be written to
+            self.dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+
+    def cached_files(self, version: str) -> list[Path]:
+        folder, python = self.dispatcher.stats.cache_path, "py{}{}".format(*sys.version_info)
+        return list(Path(folder).glob(f"*.{self.name}_{version}-*.{python}*.nb?")) if folder else []
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.dispatcher.signatures or self.cached_files(fingerprint()))
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self.dispatcher.signatures:
+            with self.lock:
+                self.load(arguments)
+        return self.dispatcher(*arguments)
+
+    def load(self, arguments: tuple[Any, ...]) -> None:
+        if not self.is_ready:
+            print(self.announcement, file=sys.stderr, flush=True)
+            for outdated in self.cached_files("*"):
+                outdated.unlink(missing_ok=True)
+        self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
