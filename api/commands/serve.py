@@ -1,0 +1,51 @@
+"""epitrace serve"""
+
+import contextlib
+import threading
+import webbrowser
+from typing import Annotated
+
+from typer import Option
+
+from epitrace.commands import options
+
+
+def command(
+    scenario: options.ScenarioName = "tti",
+    arms: Annotated[
+        list[str] | None,
+        Option("--arm", metavar="NAME", help="Show this arm; once or twice. Else: first and last."),
+    ] = None,
+    settings: options.Settings = None,
+    network: options.NetworkFile = None,
+    columns: options.Columns = None,
+    people: options.PeopleFile = None,
+    run_seed: Annotated[
+        int, Option(metavar="R", help="The run to show: the run_seed of any row of results.")
+    ] = 1,
+    host: Annotated[
+        str, Option(metavar="H", help="The address to listen on; 0.0.0.0 lets others in.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, Option(metavar="P", min=0, max=65535, help="The port; 0 takes any that is free.")
+    ] = 8765,
+    no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
+) -> None:
+    """Watch one outbreak under two policies, side by side, in the browser."""
+    from epitrace.server.serving import address_of, listen, serve
+
+    with listen(host, port) as listener:
+        from epitrace.server.choices import choose
+
+        values = options.read_settings(settings, columns, people)
+        choices = choose(scenario, arms, run_seed, values, network)
+        choices.check_against_networks()
+        address = address_of(listener)
+
+        def announce() -> None:
+            print(f"epitrace is at {address} (Ctrl-C stops it)", flush=True)
+            if not no_open:  # a browser that runs in the terminal would not return
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+        with contextlib.suppress(KeyboardInterrupt):
+            serve(choices, listener, announce)

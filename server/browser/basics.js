@@ -1,0 +1,142 @@
+// Colours, numbers, and the smallest components.
+
+// Okabe and Ito's palette, which viewers with the common kinds of colour blindness can tell apart.
+const SHARED_COLOURS = {
+  latent: "#f0e442",
+  silent: "#e69f00",
+  symptomatic: "#d55e00",
+  hospital: "#cc79a7",
+  recovered: "#56b4e9",
+  spared: "#009e73",
+};
+const COLOURS = {
+  light: {
+    ...SHARED_COLOURS,
+    susceptible: "#c5ccd6",
+    dead: "#11161d",
+    outline: "rgba(20, 30, 45, 0.35)",
+    link: "rgb(110, 125, 145)",
+    isolation: "#11161d",
+    quarantine: "#6a3fd0",
+    transmission: "#b63a00",
+    ink: "#11161d",
+    arms: ["#5b6675", "#0072b2"],
+  },
+  dark: {
+    ...SHARED_COLOURS,
+    susceptible: "#525d6e",
+    dead: "#f4f6f9",
+    outline: "rgba(0, 0, 0, 0.4)",
+    link: "rgb(140, 155, 178)",
+    isolation: "#f4f6f9",
+    quarantine: "#b79cff",
+    transmission: "#ff8a4c",
+    ink: "#f4f6f9",
+    arms: ["#b4bdca", "#4db2f0"],
+  },
+};
+const ROLE_NAMES = {
+  susceptible: "susceptible",
+  latent: "not yet infectious",
+  silent: "infectious, no symptoms",
+  symptomatic: "symptomatic",
+  hospital: "in hospital",
+  recovered: "recovered",
+  dead: "dead",
+};
+
+// The bits of a person's marks, as frames.py sets them.
+const ISOLATED = 1;
+const QUARANTINED = 2;
+const EVER_INFECTED = 4;
+
+function unpack(text, ArrayType) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  return new ArrayType(bytes.buffer);
+}
+
+function pack(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.lastIndexOf(",") + 1));
+    reader.onerror = () => reject(reader.error);
+    reader.readAsDataURL(blob);
+  });
+}
+
+function saveFile({ name, text }) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const ROUGH = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const whole = (number) => WHOLE.format(number);
+const rough = (number) => (Math.abs(number) >= 100 ? WHOLE : ROUGH).format(number);
+const inWords = (name) => name.replace(/_/g, " ");
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const nextPaint = () => new Promise((resolve) => requestAnimationFrame(resolve));
+
+// Gives a component the `width`, `height` and font size of its element with ref="box".
+const Measured = {
+  data: () => ({ width: 0, height: 0, em: 13 }),
+  mounted() {
+    this.observer = new ResizeObserver(([{ contentRect }]) => {
+      this.em = parseFloat(getComputedStyle(this.$refs.box).fontSize);
+      this.width = Math.floor(contentRect.width);
+      this.height = Math.floor(contentRect.height);
+    });
+    this.observer.observe(this.$refs.box);
+  },
+  beforeDestroy() {
+    this.observer.disconnect();
+  },
+};
+
+const ICONS = {
+  play: "M7 4.5v15l12-7.5z",
+  pause: "M7 5h3v14H7zM14 5h3v14h-3z",
+  day: "M5 5.5v13l9-6.5zM18.5 5v14",
+  event: "M4 12h9M10 8l4 4-4 4M19 11a1 1 0 1 0 .01 0",
+  reset: "M5 12a7 7 0 1 0 2.5-5.4M6.5 3v4.5H11",
+  dice: "M5 5h14v14H5zM9 9h.01M15 15h.01M15 9h.01M9 15h.01",
+  settings: "M4 7h16M4 17h16M9 4v6M15 14v6",
+  theme: "M19 14.5A7.5 7.5 0 0 1 9.5 5a7.5 7.5 0 1 0 9.5 9.5z",
+  close: "M6 6l12 12M18 6L6 18",
+  save: "M12 4v11M7.5 11l4.5 4.5 4.5-4.5M5 20h14",
+};
+
+const Icon = {
+  props: ["name"],
+  computed: {
+    path() {
+      return ICONS[this.name];
+    },
+  },
+  template: `<svg class="et-icon" :class="'et-icon-' + name" viewBox="0 0 24 24" aria-hidden="true">
+    <path :d="path"/></svg>`,
+};
+
+// Pieces of text and names of people, from sentences.py. Vue writes both as text, never as HTML.
+const Sentence = {
+  props: ["pieces"],
+  inject: ["page"],
+  render(element) {
+    const name = ({ person, label }) =>
+      element("button", { class: "et-name", on: { click: () => this.page.select(person) } }, label);
+    return element("span", this.pieces.map((piece) => (piece.label === undefined ? piece : name(piece))));
+  },
+};
+
+const Lines = {
+  props: ["lines"],
+  components: { Sentence },
+  template: `<ol class="et-lines">
+    <li v-for="line in lines"><time>{{ line.when }}: </time><sentence :pieces="line.what"/></li>
+  </ol>`,
+};

@@ -1,0 +1,93 @@
+// The curves and the costs of both arms.
+
+const sumOf = (first, second) => first.map((number, day) => number + second[day]);
+const risesOf = (totals) => totals.map((total, day) => total - (totals[day - 1] || 0));
+
+// For each chart on offer: its title, and its line from an arm's series.
+const CHARTS = {
+  infected: { title: "People infected now", of: (series) => series.infected_now },
+  infections: { title: "Infections so far", of: (series) => series.infections },
+  confined: { title: "People isolated or quarantined", of: (series) => sumOf(series.in_isolation, series.in_quarantine) },
+  found: { title: "Cases found each day", of: (series) => risesOf(series.detected) },
+  tests: { title: "Tests each day", of: (series) => risesOf(series.tests) },
+  hospital: { title: "People in hospital", of: (series) => series.in_hospital, needs: "hospital" },
+  deaths: { title: "Deaths so far", of: (series) => series.deaths, needs: "dead" },
+  contacts: { title: "Contacts waiting for a tracer", of: (series) => series.contacts_waiting, needs: "queues" },
+  cases: { title: "Cases waiting for an interview", of: (series) => series.cases_waiting, needs: "queues" },
+  dropped: { title: "Contacts given up so far", of: (series) => series.contacts_dropped, needs: "queues" },
+};
+
+const COSTS = [
+  { title: "Infections", count: "infections" },
+  { title: "Most infected at once", count: "peak_infected" },
+  { title: "Deaths", count: "deaths", needs: "dead" },
+  { title: "Cases found", count: "detected" },
+  { title: "Tests", count: "tests" },
+  { title: "Days in isolation", count: "isolation_days" },
+  { title: "Days in quarantine", count: "quarantine_days" },
+];
+
+function isOnOffer({ needs }, arms) {
+  const has = (arm) => (needs === "queues" ? arm.has_queues : arm.states.some((state) => state.role === needs));
+  return !needs || arms.some((arm) => has(arm.overview));
+}
+
+const Curve = {
+  props: ["arms", "now", "colours", "first", "theory"],
+  components: { Chart },
+  data: () => ({ picked: null }),
+  template: `<section class="et-card et-curve">
+    <header>
+      <select class="et-title" aria-label="Which curve" :value="name" @change="picked = $event.target.value">
+        <option v-for="(chart, key) in charts" :value="key">{{ chart.title }}</option>
+      </select>
+      <slot/>
+    </header>
+    <chart :lines="lines" :x-high="lastDay" x-name="day"/>
+  </section>`,
+  computed: {
+    charts() {
+      return Object.fromEntries(Object.entries(CHARTS).filter(([, chart]) => isOnOffer(chart, this.arms)));
+    },
+    name() {
+      return this.picked in this.charts ? this.picked : this.first;
+    },
+    lastDay() {
+      return Math.min(20 * Math.ceil(Math.max(this.now, 1) / 20), highest(this.arms.map((arm) => arm.overview.days)));
+    },
+    lines() {
+      return this.arms.flatMap((arm, place) => {
+        const line = (y, more) => ({ x: y.map((_, day) => day), y, colour: this.colours.arms[place], ...more });
+        const { name } = arm.overview;
+        const simulated = line(CHARTS[this.name].of(arm.series), { name });
+        const expected = this.theory && this.theory[place].curves[this.name];
+        if (!expected) return [simulated];
+        return [simulated, line(expected.slice(0, this.lastDay + 1), { name: `${name}, theory`, dash: "6 4" })];
+      });
+    },
+  },
+};
+
+const Costs = {
+  props: ["arms", "colours"],
+  template: `<section class="et-card et-costs"><table>
+    <tr><th>So far</th>
+      <th v-for="(arm, place) in arms" :style="{ color: colours.arms[place] }">{{ arm.overview.name }}</th>
+      <th v-if="arms.length > 1">change</th></tr>
+    <tr v-for="row in rows" :data-count="row.count"><th>{{ row.title }}</th>
+      <td v-for="value in row.values">{{ whole(value) }}</td>
+      <td v-if="arms.length > 1" class="et-muted">{{ change(row.values) }}</td></tr>
+  </table></section>`,
+  computed: {
+    rows() {
+      const rows = COSTS.filter((row) => isOnOffer(row, this.arms));
+      return rows.map((row) => ({ ...row, values: this.arms.map((arm) => Math.round(arm.counts[row.count])) }));
+    },
+  },
+  methods: {
+    whole,
+    change([first, second]) {
+      return first === second ? "0" : `${second > first ? "+" : "−"}${whole(Math.abs(second - first))}`;
+    },
+  },
+};

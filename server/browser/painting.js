@@ -1,0 +1,125 @@
+// Drawing people and links on a canvas. `xy` holds each person's x and y in pixels.
+// Whatever shares a colour is drawn as one path, which is what makes 10,000 people quick.
+
+function strokeLinks(context, xy, ends, { colour, width, alpha = 1, dash = [] }) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha });
+  context.setLineDash(dash);
+  // Long paths that cross themselves are slow to fill, so these go a few links at a time.
+  for (let first = 0; first < ends.length; first += 32) {
+    context.beginPath();
+    for (let i = first; i < Math.min(first + 32, ends.length); i += 2) {
+      const [from, to] = [2 * ends[i], 2 * ends[i + 1]];
+      if (Number.isNaN(xy[from] + xy[to])) continue;
+      context.moveTo(xy[from], xy[from + 1]);
+      context.lineTo(xy[to], xy[to + 1]);
+    }
+    context.stroke();
+  }
+  context.setLineDash([]);
+  context.globalAlpha = 1;
+}
+
+function fillArrowheads(context, xy, ends, radius, colour) {
+  const size = Math.min(11, 3 + 1.3 * radius);
+  context.fillStyle = colour;
+  context.beginPath();
+  for (let i = 0; i < ends.length; i += 2) {
+    const [from, to] = [2 * ends[i], 2 * ends[i + 1]];
+    const angle = Math.atan2(xy[from + 1] - xy[to + 1], xy[from] - xy[to]);
+    const [x, y] = [xy[to] + radius * Math.cos(angle), xy[to + 1] + radius * Math.sin(angle)];
+    context.moveTo(x, y);
+    context.lineTo(x + size * Math.cos(angle - 0.4), y + size * Math.sin(angle - 0.4));
+    context.lineTo(x + size * Math.cos(angle + 0.4), y + size * Math.sin(angle + 0.4));
+  }
+  context.fill();
+}
+
+function disc(context, x, y, radius) {
+  context.moveTo(x + radius, y);
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+}
+
+function diamond(context, x, y, radius) {
+  const reach = 1.35 * radius;
+  context.moveTo(x + reach, y);
+  context.lineTo(x, y + reach);
+  context.lineTo(x - reach, y);
+  context.lineTo(x, y - reach);
+  context.lineTo(x + reach, y);
+}
+
+function paintShapes(context, xy, people, shape, radius, { fill, stroke, width }) {
+  Object.assign(context, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });
+  if (fill && radius < 2) {
+    // At this size a square looks the same as a disc, and costs a fraction.
+    const side = 1.8 * radius;
+    for (const i of people) context.fillRect(xy[2 * i] - side / 2, xy[2 * i + 1] - side / 2, side, side);
+    return;
+  }
+  for (let first = 0; first < people.length; first += 32) {
+    context.beginPath();
+    for (const i of people.slice(first, first + 32)) shape(context, xy[2 * i], xy[2 * i + 1], radius);
+    if (fill) context.fill();
+    if (stroke) context.stroke();
+  }
+}
+
+function isSpared(arm, other, person) {
+  return Boolean(other) && arm.states[person] === 0 && (other.marks[person] & EVER_INFECTED) > 0;
+}
+
+// Those in view, by how they are to be drawn.
+function sortPeople(xy, arm, other, width, height) {
+  const groups = { isolation: [], quarantine: [], spared: [] };
+  for (const role in ROLE_NAMES) groups[role] = [];
+  for (let i = 0; i < arm.states.length; i++) {
+    const [x, y] = [xy[2 * i], xy[2 * i + 1]];
+    if (!(x > -20 && y > -20 && x < width + 20 && y < height + 20)) continue;
+    groups[isSpared(arm, other, i) ? "spared" : arm.overview.states[arm.states[i]].role].push(i);
+    if (arm.marks[i] & ISOLATED) groups.isolation.push(i);
+    else if (arm.marks[i] & QUARANTINED) groups.quarantine.push(i);
+  }
+  return groups;
+}
+
+function paintToday(context, xy, arm, radius, colours) {
+  // Thousands of marked links in a day would hide everyone, so the more there are the fainter.
+  const style = (ends) => ({
+    width: ends.length > 400 ? 1 : Math.min(2.2, 0.9 + radius / 4),
+    alpha: Math.max(0.12, Math.min(0.9, 250 / ends.length)),
+  });
+  const { traces, transmissions } = arm;
+  const dash = traces.length > 2000 ? [] : [5, 3];
+  strokeLinks(context, xy, traces, { ...style(traces), colour: colours.quarantine, dash });
+  strokeLinks(context, xy, transmissions, { ...style(transmissions), colour: colours.transmission });
+  if (radius >= 2) fillArrowheads(context, xy, transmissions, radius, colours.transmission);
+}
+
+const BEHIND_THE_LINKS = ["susceptible", "recovered", "spared", "dead"];
+const BEFORE_THE_LINKS = ["latent", "silent", "symptomatic", "hospital"];
+
+function paintPeople(context, xy, groups, roles, radius, colours) {
+  for (const role of roles) {
+    const stroke = radius >= 2.5 && role !== "susceptible" ? colours.outline : null;
+    const style = { fill: colours[role], stroke, width: 0.8 };
+    paintShapes(context, xy, groups[role], role === "spared" ? diamond : disc, radius, style);
+  }
+}
+
+function paintRings(context, xy, groups, radius, colours) {
+  const ring = radius * 1.4 + 0.8;
+  const width = Math.min(4, Math.max(0.6, radius * 0.45));
+  paintShapes(context, xy, groups.quarantine, disc, ring, { stroke: colours.quarantine, width: 0.7 * width });
+  paintShapes(context, xy, groups.isolation, disc, ring, { stroke: colours.isolation, width });
+}
+
+function paintLinksOf(context, xy, { index, neighbours }, colours) {
+  const ends = neighbours.flatMap((other) => [index, other]);
+  strokeLinks(context, xy, ends, { colour: colours.ink, width: 1.2, alpha: 0.7 });
+}
+
+function paintFrame(context, xy, person, radius, colour) {
+  const reach = 1.6 * radius + 4;
+  Object.assign(context, { strokeStyle: colour, lineWidth: 2 });
+  context.strokeRect(xy[2 * person] - reach, xy[2 * person + 1] - reach, 2 * reach, 2 * reach);
+}

@@ -1,0 +1,156 @@
+// One arm's network or tree, with zoom, pan, hover and click. Both arms share one `view`.
+
+const MARGIN = 14;
+const AXIS_ROOM = 18;
+const WHOLE_VIEW = Object.freeze({ zoom: 1, x: 0, y: 0 });
+
+const Picture = {
+  mixins: [Measured],
+  props: ["arm", "other", "network", "mode", "view", "colours", "person", "lastInfection"],
+  inject: ["page"],
+  data: () => ({ hovered: null }),
+  template: `<div class="et-picture" ref="box">
+    <canvas ref="links"/>
+    <canvas ref="people" role="img" :aria-label="'The ' + mode + ' of ' + arm.overview.name"
+      :style="{ cursor: hovered === null ? 'grab' : 'pointer' }"
+      @wheel.prevent="wheel" @pointerdown="press" @pointermove="move" @pointerup="lift"
+      @pointerleave="hovered = null"/>
+    <span v-for="tick in ticks" class="et-tick" :style="{ left: tick.x + 'px' }">{{ tick.text }}</span>
+    <div v-if="isInView(arm.actor)" class="et-tip et-actor" :style="beside(arm.actor)">{{ labelOf(arm.actor) }}</div>
+    <div v-if="isInView(hovered)" class="et-tip" :style="beside(hovered)"><b>{{ labelOf(hovered) }}</b>: {{ tip }}</div>
+    <div class="et-zoom">
+      <button v-if="view.zoom > 1" @click="$emit('view', wholeView)">Show all</button>
+      <button aria-label="Zoom out" @click="zoomAt(width / 2, height / 2, 1 / 1.6)">−</button>
+      <button aria-label="Zoom in" @click="zoomAt(width / 2, height / 2, 1.6)">+</button>
+    </div>
+  </div>`,
+  computed: {
+    wholeView: () => WHOLE_VIEW,
+    isTree() {
+      return this.mode === "tree";
+    },
+    scene() {
+      if (!this.isTree) return this.network;
+      const lastTime = Math.max(10, 5 * Math.ceil(this.lastInfection / 5));
+      return treeScene(this.arm.infections, this.arm.states.length, lastTime);
+    },
+    xy() {
+      const { places } = this.scene;
+      const xy = new Float32Array(places.length);
+      const tall = this.height - 2 * MARGIN - (this.isTree ? AXIS_ROOM : 0);
+      for (let i = 0; i < places.length; i += 2) {
+        xy[i] = this.toX(places[i]);
+        xy[i + 1] = (MARGIN + places[i + 1] * tall) * this.view.zoom + this.view.y * this.height;
+      }
+      return xy;
+    },
+    radius() {
+      const room = Math.sqrt((this.width * this.height) / this.network.places.length * 2);
+      return Math.max(0.8, Math.min(11, 0.21 * room * this.view.zoom ** 0.8));
+    },
+    ticks() {
+      if (!this.isTree) return [];
+      const { lastTime } = this.scene;
+      return roundTicks(0, lastTime, 6 * this.view.zoom)
+        .map((day) => ({ x: this.toX(day / lastTime), text: `day ${rough(day)}` }))
+        .filter(({ x }) => x > 20 && x < this.width - 70);
+    },
+    tip() {
+      const { arm, hovered: i } = this;
+      const words = [arm.overview.states[arm.states[i]].name];
+      if (arm.marks[i] & ISOLATED) words.push("in isolation");
+      else if (arm.marks[i] & QUARANTINED) words.push("in quarantine");
+      if (isSpared(arm, this.other, i)) words.push(`infected in ${this.other.overview.name}`);
+      return words.join(", ");
+    },
+  },
+  mounted() {
+    // The links change seldom, so they have a canvas of their own beneath the people.
+    this.$watch(() => [this.xy, this.colours], this.paintLinks);
+    this.$watch(() => [this.xy, this.colours, this.arm, this.other, this.person], this.paint);
+  },
+  methods: {
+    labelOf(person) {
+      return this.network.labels ? this.network.labels[person] : person;
+    },
+    isInView(person) {
+      const [x, y] = [this.xy[2 * person], this.xy[2 * person + 1]];
+      return person !== null && x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+    },
+    beside(person) {
+      const [x, y, gap] = [this.xy[2 * person], this.xy[2 * person + 1], 1.6 * this.radius + 7];
+      const side = x < this.width / 2 ? { left: `${x + gap}px` } : { right: `${this.width - x + gap}px` };
+      return { ...side, top: `${Math.max(0, Math.min(y - 0.8 * this.em, this.height - 2 * this.em))}px` };
+    },
+    toX(place) {
+      return (MARGIN + place * (this.width - 2 * MARGIN)) * this.view.zoom + this.view.x * this.width;
+    },
+    cleared(canvas) {
+      const scale = window.devicePixelRatio || 1;
+      const [width, height] = [Math.round(this.width * scale), Math.round(this.height * scale)];
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      const context = canvas.getContext("2d");
+      context.setTransform(scale, 0, 0, scale, 0, 0);
+      context.clearRect(0, 0, this.width, this.height);
+      return context;
+    },
+    paintLinks() {
+      const { links } = this.scene;
+      // The more links there are in view, the fainter each is.
+      const strength = ((this.isTree ? 1500 : 420) * this.view.zoom) / links.length;
+      const style = { colour: this.colours.link, width: 1, alpha: Math.max(0.008, Math.min(0.6, strength)) };
+      strokeLinks(this.cleared(this.$refs.links), this.xy, links, style);
+    },
+    paint() {
+      const { arm, xy, radius, colours, person } = this;
+      const context = this.cleared(this.$refs.people);
+      const groups = sortPeople(xy, arm, this.other, this.width, this.height);
+      if (person && !this.isTree) paintLinksOf(context, xy, person, colours);
+      paintPeople(context, xy, groups, BEHIND_THE_LINKS, radius, colours);
+      paintToday(context, xy, arm, radius, colours);
+      paintPeople(context, xy, groups, BEFORE_THE_LINKS, radius, colours);
+      paintRings(context, xy, groups, radius, colours);
+      if (arm.actor !== null) paintFrame(context, xy, arm.actor, radius, colours.arms[1]);
+      if (person) paintFrame(context, xy, person.index, radius, colours.ink);
+    },
+    personAt(x, y) {
+      const { xy } = this;
+      let [nearest, least] = [null, Math.max(9, 1.6 * this.radius) ** 2];
+      for (let i = 0; i < xy.length; i += 2) {
+        const distance = (xy[i] - x) ** 2 + (xy[i + 1] - y) ** 2;
+        if (distance < least) [nearest, least] = [i / 2, distance];
+      }
+      return nearest;
+    },
+    look(zoom, x, y) {
+      const inView = (offset) => Math.min(0, Math.max(1 - zoom, offset));
+      this.$emit("view", Object.freeze({ zoom, x: inView(x), y: inView(y) }));
+    },
+    zoomAt(pixelX, pixelY, factor) {
+      const { zoom, x, y } = this.view;
+      const [fixedX, fixedY] = [pixelX / this.width, pixelY / this.height];
+      const newZoom = Math.min(40, Math.max(1, zoom * factor));
+      const change = newZoom / zoom;
+      this.look(newZoom, fixedX - (fixedX - x) * change, fixedY - (fixedY - y) * change);
+    },
+    wheel({ offsetX, offsetY, deltaY, deltaMode }) {
+      this.zoomAt(offsetX, offsetY, Math.exp(-deltaY * (deltaMode ? 0.06 : 0.002)));
+    },
+    press(event) {
+      this.drag = { x: event.offsetX, y: event.offsetY, view: this.view, hasMoved: false };
+      event.target.setPointerCapture(event.pointerId);
+    },
+    move({ offsetX, offsetY }) {
+      const { drag } = this;
+      this.hovered = drag ? null : this.personAt(offsetX, offsetY);
+      if (!drag) return;
+      const [across, down] = [offsetX - drag.x, offsetY - drag.y];
+      drag.hasMoved = drag.hasMoved || Math.hypot(across, down) > 4;
+      if (drag.hasMoved) this.look(drag.view.zoom, drag.view.x + across / this.width, drag.view.y + down / this.height);
+    },
+    lift({ offsetX, offsetY }) {
+      if (this.drag && !this.drag.hasMoved) this.page.select(this.personAt(offsetX, offsetY));
+      this.drag = null;
+    },
+  },
+};

@@ -1,0 +1,175 @@
+// The controls that controls.py describes, and the files that come and go.
+
+const UPLOAD_PIECE = 2000000;
+
+const Field = {
+  props: ["control", "withGroup"],
+  inject: ["page"],
+  data() {
+    return { typed: this.control.value, error: "" };
+  },
+  template: `<div class="et-field" :class="{ 'et-wrong': error }" :data-key="control.key">
+    <label>
+      <span>{{ label }} <em v-if="control.arm" :style="{ color: page.colourOfArm(control.arm) }">in “{{ control.arm }}”</em></span>
+      <input v-if="isSwitch" type="checkbox" v-model="typed" @change="apply">
+      <select v-else-if="control.choices.length" v-model="typed" @change="apply">
+        <option v-for="choice in control.choices" :value="choice">{{ inWords(choice) || "not set" }}</option>
+      </select>
+      <input v-else v-model="typed" :class="'et-' + control.style" :disabled="control.style === 'fixed'"
+        placeholder="not set" spellcheck="false" :aria-invalid="Boolean(error)" @change="apply">
+    </label>
+    <input v-if="control.is_share && control.value !== ''" type="range" min="0" max="1" step="0.01"
+      :aria-label="label + ', slider'" :value="error ? control.value : typed"
+      @input="typed = $event.target.value; error = ''" @change="apply">
+    <p v-if="error" class="et-error" role="alert">{{ error }}</p>
+    <p class="et-help">{{ control.help }} <span v-if="limits" class="et-limits">({{ limits }})</span></p>
+  </div>`,
+  computed: {
+    isSwitch() {
+      return ["switch", "section"].includes(this.control.style);
+    },
+    label() {
+      const { group, label } = this.control;
+      return this.withGroup && group !== "network" ? `${inWords(group)} ${label}` : label;
+    },
+    limits() {
+      const { unit, range } = this.control;
+      return [unit === "probability" ? "" : unit, range].filter(Boolean).join(", ");
+    },
+  },
+  watch: {
+    control(control, old) {
+      // What is being typed here stays when another field is applied.
+      if (this.error || control.value !== old.value) Object.assign(this, { typed: control.value, error: "" });
+    },
+  },
+  methods: {
+    inWords,
+    async apply() {
+      const { error } = await this.page.ask("set_value", { key: this.control.key, value: this.typed });
+      this.error = error || "";
+      if (error && (this.isSwitch || this.control.choices.length)) this.typed = this.control.value;
+      if (error) this.$nextTick(() => this.$el.scrollIntoView({ block: "nearest" }));
+    },
+  },
+};
+
+const Upload = {
+  props: ["notes"],
+  inject: ["page"],
+  data: () => ({ columns: "", status: "", error: "" }),
+  template: `<div class="et-upload">
+    <p class="et-help">An edge list, a matrix, a graph file or timed contacts: CSV, Excel, GraphML and others.</p>
+    <label>Contacts <input type="file" name="contacts" @change="send($event.target, 'contacts')"></label>
+    <label>Columns, if the file does not say
+      <input v-model="columns" name="columns" placeholder="time, source, target" @change="use()"></label>
+    <label>Table of people, if any <input type="file" name="people" ref="people" @change="send($event.target, 'people')"></label>
+    <p v-if="status" role="status">{{ status }}</p>
+    <p v-if="error" class="et-error" role="alert">{{ error }}</p>
+    <p v-else v-for="note in notes" class="et-help">{{ note }}</p>
+  </div>`,
+  methods: {
+    async send(input, role) {
+      const [file] = input.files;
+      if (!file) return;
+      let reply = await this.page.ask("begin_upload", { name: file.name, size: file.size });
+      for (let sent = 0; sent < file.size && !reply.error; sent += UPLOAD_PIECE) {
+        this.status = `Sending: ${whole((100 * sent) / file.size)}%`;
+        reply = await this.page.ask("continue_upload", { piece: await pack(file.slice(sent, sent + UPLOAD_PIECE)) });
+      }
+      if (role === "contacts") this.$refs.people.value = "";
+      if (reply.error) Object.assign(this, { status: "", error: reply.error });
+      else await this.use(role);
+      if (this.error) input.value = ""; // so that the same file, mended, can be chosen again
+    },
+    async use(arrived = null) {
+      this.status = "Reading…";
+      const { error } = await this.page.ask("use_uploads", { arrived, columns: this.columns });
+      Object.assign(this, { status: "", error: error || "" });
+    },
+  },
+};
+
+const Settings = {
+  props: ["settings", "overview"],
+  inject: ["page"],
+  components: { Field, Icon, Upload },
+  data: () => ({ opened: {} }),
+  template: `<div class="et-settings">
+    <h2>Settings</h2>
+    <p class="et-help">A change starts the same outbreak again.</p>
+    <div v-if="overview.arms.length > 1" class="et-segments" role="group" aria-label="Which arm to change">
+      <button :aria-pressed="String(!settings.arm)" @click="page.act('edit_arm', { arm: null })">both arms</button>
+      <button v-for="arm in overview.arms" :aria-pressed="String(settings.arm === arm.name)"
+        @click="page.act('edit_arm', { arm: arm.name })">{{ arm.name }}</button>
+    </div>
+    <field v-for="control in primary" :key="control.key" :control="control" :with-group="true"/>
+    <h2>All options</h2>
+    <details v-for="[group, controls] in groups" :key="group" @toggle="$set(opened, group, $event.target.open)">
+      <summary>{{ inWords(group) }}</summary>
+      <div v-if="opened[group]"><field v-for="control in controls" :key="control.key" :control="control"/></div>
+    </details>
+    <select class="et-add" aria-label="Add a policy" @change="addPolicy($event.target)">
+      <option value="">Add a policy…</option>
+      <option v-for="kind in overview.policies_to_add" :value="kind">{{ inWords(kind) }}</option>
+    </select>
+  </div>`,
+  computed: {
+    primary() {
+      const idle = this.overview.idle_policies;
+      return this.settings.controls.filter((control) => control.primary && !idle.includes(control.group));
+    },
+    groups() {
+      const groups = new Map();
+      for (const control of this.settings.controls) {
+        groups.set(control.group, [...(groups.get(control.group) || []), control]);
+      }
+      return [...groups];
+    },
+  },
+  methods: {
+    inWords,
+    addPolicy(menu) {
+      this.page.act("add_policy", { kind: menu.value });
+      menu.value = "";
+    },
+  },
+};
+
+const Files = {
+  props: ["overview"],
+  inject: ["page"],
+  components: { Icon, Upload },
+  data: () => ({ command: null }),
+  template: `<div class="et-files">
+    <h2>Take this run with you</h2>
+    <div class="et-row">
+      <button @click="download('scenario')"><icon name="save"/>Scenario, TOML</button>
+      <button @click="download('series')"><icon name="save"/>Series, CSV</button>
+    </div>
+    <div v-if="command">
+      <p class="et-help">This command repeats it. {{ command.note }}</p>
+      <p class="et-command"><span v-for="words in command.text.split(/(?= --)/)">{{ words }}</span></p>
+      <button @click="saveCommand"><icon name="save"/>Command, text</button>
+    </div>
+    <h2>Use your own network</h2>
+    <upload :key="overview.scenario" :notes="overview.network_notes"/>
+  </div>`,
+  watch: {
+    overview: {
+      immediate: true,
+      async handler() {
+        this.command = (await this.page.act("command")).command;
+      },
+    },
+  },
+  methods: {
+    async download(what) {
+      const { file } = await this.page.act("download", { what });
+      if (file) saveFile(file);
+    },
+    saveCommand() {
+      saveFile({ name: "command.txt", text: `${this.command.text}\n` });
+    },
+  },
+};

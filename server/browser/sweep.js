@@ -1,0 +1,1 @@
+const Sweep = {template: "<div/>"};

@@ -1,0 +1,65 @@
+"""What one page shows: a scenario, one or two of its arms, and a run seed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike, fspath
+from typing import Any
+
+from epitrace.batch.replicates import warn_once
+from epitrace.model.checks import check_run_seed
+from epitrace.model.errors import InputError
+from epitrace.model.scenario import Scenario, ScenarioSource, prepare
+
+# Every person is a Python object, in each arm of each tab.
+MOST_PEOPLE = 500_000
+MOST_LINKS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Choices:
+    scenario: Scenario
+    arms: tuple[str, ...]
+    run_seed: int
+    source: str | None = None
+    """The preset or file that the scenario began as, if it did not come from Python."""
+
+    @property
+    def resolved(self) -> dict[str, Scenario]:
+        return {name: self.scenario.for_arm(name) for name in self.arms}
+
+    def check(self) -> None:
+        if not 1 <= len(self.arms) <= 2 or len(set(self.arms)) < len(self.arms):
+            raise InputError("the app shows one arm, or two different ones. Name one or two.")
+        for arm in self.resolved.values():
+            people, links = arm.network.size()
+            if people > MOST_PEOPLE or links > MOST_LINKS:
+                raise InputError(
+                    f"{people:,} people with {links:,.0f} links are too many to run live. The "
+                    f"limits are {MOST_PEOPLE:,} and {MOST_LINKS:,}; for more, use `epitrace run`.",
+                    "network",
+                )
+
+    def check_against_networks(self) -> None:
+        """Raise now what making the models would raise later."""
+        warn_once(self.resolved, self.run_seed)
+
+
+def choose(
+    source: ScenarioSource,
+    arms: Sequence[str] | None = None,
+    run_seed: int = 1,
+    values: Mapping[str, Any] | None = None,
+    network: object = None,
+) -> Choices:
+    """Unless arms are named, the baseline is shown beside the last arm."""
+    arms = [arms] if isinstance(arms, str) else arms
+    scenario = prepare(source, values, network, arms or None)
+    names = scenario.arm_names
+    choices = Choices(
+        scenario,
+        tuple(arms or dict.fromkeys([names[0], names[-1]])),
+        check_run_seed(run_seed),
+        fspath(source) if isinstance(source, str | PathLike) else None,
+    )
+    choices.check()
+    return choices

@@ -1,0 +1,82 @@
+"""One Mesa model for each arm, kept at the same time."""
+
+import warnings
+
+from epitrace.model.epidemic import EpidemicModel
+from epitrace.model.errors import ScenarioWarning
+from epitrace.model.event_log import Entry
+from epitrace.model.scheduler import Event
+from epitrace.server.choices import Choices
+from epitrace.server.coming import people_in, what_will_happen
+
+
+class Lockstep:
+    def __init__(self, choices: Choices) -> None:
+        choices.check()
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # the page tells
+            self.models = {
+                name: EpidemicModel(arm, run_seed=choices.run_seed, log_events=True)
+                for name, arm in choices.resolved.items()
+            }
+
+    @property
+    def now(self) -> float:
+        """An arm's own clock rests at its last event, so it may be behind the other's."""
+        return max(model.now for model in self.models.values())
+
+    @property
+    def running(self) -> bool:
+        return any(model.running for model in self.models.values())
+
+    def step_day(self) -> None:
+        for model in self.models.values():
+            model.step()
+
+    def step_event(self) -> None:
+        """Run the next event that does something, in whichever arm it falls.
+
+        Until a policy acts, both arms have the same events, and those run together.
+        """
+        seen = False
+        while self.running and not seen:
+            due = self.due_today()
+            if not due:
+                self.step_day()
+                continue
+            first = min(map(place_in_time, due.values()))
+            for model, event in due.items():
+                if place_in_time(event) == first:
+                    seen |= run_event(model, event)
+        if self.now.is_integer() and not self.due_today() and self.is_day_open():
+            self.step_day()
+
+    def is_day_open(self) -> bool:
+        return any(model.running and model.day < self.now for model in self.models.values())
+
+    def due_today(self) -> dict[EpidemicModel, Event]:
+        return {
+            model: model.scheduler.upcoming(1)[0]
+            for model in self.models.values()
+            if model.running and model.scheduler.next_time <= model.day + 1
+        }
+
+
+def place_in_time(event: Event) -> tuple[float, int, int, str, str, int]:
+    return event.time, event.phase, event.person, event.policy, event.name, event.rank
+
+
+def run_event(model: EpidemicModel, event: Event) -> bool:
+    """Return whether there was anything to see."""
+    log = log_of(model)
+    was_announced, entries_before = what_will_happen(model, event) is not None, len(log)
+    model.step_event()
+    people = people_in(model, event)
+    if was_announced and len(log) == entries_before and people:
+        # Someone who steps through the calendar should also see the events that come to nothing.
+        model.log("in_vain", people[0], people[1] if len(people) > 1 else None, event.name)
+    return was_announced or len(log) > entries_before
+
+
+def log_of(model: EpidemicModel) -> list[Entry]:
+    assert model.event_log is not None
+    return model.event_log.entries

@@ -1,0 +1,58 @@
+"""Sentences in pieces, so that the page can make each name a link and keep all text as text."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from epitrace.agents.belongings import State
+from epitrace.agents.person import Person
+
+Sentence = list[str | dict[str, Any]]
+
+
+def say(*pieces: str | Person | Sentence) -> Sentence:
+    sentence: Sentence = []
+    for piece in pieces:
+        if isinstance(piece, Person):
+            sentence.append({"person": piece.index, "label": str(piece.label)})
+        elif isinstance(piece, str):
+            sentence.append(piece)
+        else:
+            sentence += piece
+    return sentence
+
+
+def listed(people: Sequence[Person], most: int = 4) -> Sentence:
+    """As in "3, 7 and 12", or "3, 7, 12, 15 and 20 more"."""
+    items: list[str | Person] = [*people[:most]]
+    if len(people) > most:
+        items.append(f"{len(people) - most:,} more")
+    pieces: list[str | Person] = []
+    for place, item in enumerate(items):
+        pieces += [" and " if place == len(items) - 1 else ", ", item]
+    return say(*pieces[1:])
+
+
+def counted(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def on_day(time: float) -> str:
+    return f"day {time:.0f}" if float(time).is_integer() else f"day {time:.2f}"
+
+
+def line(time: float, sentence: Sentence) -> dict[str, Any]:
+    return {"when": on_day(time), "what": sentence}
+
+
+def in_words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def entering(state: State) -> str:
+    if state.dead:
+        return "dies"
+    if not state.infected:
+        return "recovers"
+    if state.hospital:
+        return "is in hospital" + ("" if state.name == "hospital" else f" ({in_words(state.name)})")
+    return f"becomes {in_words(state.name)}"
