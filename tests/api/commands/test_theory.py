@@ -1,0 +1,35 @@
+import json
+
+import pytest
+from command_line import epitrace_command
+
+
+def test_json_has_the_shape_of_a_run(tmp_path):
+    links = tmp_path / "links.csv"
+    links.write_text("source,target\nann,bo\nbo,cy\ncy,di\n")
+    finished = epitrace_command("theory", "multihop", "--network", links, "--json")
+    printed = json.loads(finished.out)
+    assert printed["network"] == {"people": 4, "links": 3}
+    none, traced = (printed["arms"][arm] for arm in ("hops0", "hops2"))
+    means = [arm["outcomes"]["infections"]["mean"] for arm in (none, traced)]
+    assert traced["ratios"]["infections"] == {"mean": pytest.approx(means[1] / means[0])}
+    assert traced["ratios"]["quarantines"] is None
+    assert "expectation never does" in finished.err
+
+
+def test_a_large_outbreak_needs_no_caution():
+    settings = ["--set", "seeding.share=0.05", "--arm", "trace"]
+    finished = epitrace_command("theory", "screening", *settings, "--form", "published")
+    assert "pair equations (published)" in finished.out
+    assert "61.6" in finished.out
+    assert "Caution" not in finished.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["tti"], "assume poisson contacts"), (["screening", "--form", "publised"], "'published'?")],
+)
+def test_bad_input_exits_2(arguments, message):
+    finished = epitrace_command("theory", *arguments)
+    assert (finished.code, finished.out) == (2, "")
+    assert message in finished.err
