@@ -1,6 +1,6 @@
 """Figures of a comparison. Each function returns a figure and shows nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,6 +8,16 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+
+from epitrace.batch.comparison import SHARES
+
+WORDS = {
+    "attack_rate": "attack rate",
+    "peak_prevalence": "peak share infected",
+    "confined_days": "days confined",
+    "detected": "cases found",
+    "peak_hospital": "peak in hospital",
+}
 
 
 def new_figure(columns: int = 1, rows: int = 1, width: float = 5.5) -> tuple[Figure, list[Axes]]:
@@ -28,6 +38,16 @@ def as_text(name: object) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def words_for(outcome: str) -> str:
+    return WORDS.get(outcome, outcome.replace("_", " "))
+
+
+def label_outcome(axis: Axes, outcome: str) -> None:
+    axis.set_ylabel(as_text(words_for(outcome)))
+    is_share = outcome in SHARES
+    axis.yaxis.set_major_formatter(PercentFormatter(1) if is_share else "{x:,.10g}")
+
+
 def curves(daily: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     people = daily["arm"].map(runs.groupby("arm")["people"].first())
     shares = daily[["arm", "day", "prevalence"]].assign(
@@ -45,6 +65,17 @@ def curves(daily: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     axes[0].legend(title="arm")
     figure.supxlabel("Lines are means. Bands hold the middle 90% of runs.", fontsize="small")
     return figure
+
+
+def lay_over(figure: Figure, arms: Sequence[str], expected: pd.DataFrame, name: str) -> None:
+    """Add the equations' daily prevalence to a figure from `curves`."""
+    axis, colours = figure.axes[0], palette_for(arms)
+    shown = expected[expected["day"] <= axis.get_xlim()[1]]
+    for arm, days in shown.groupby("arm"):
+        axis.plot(days["day"], days["prevalence"], color=colours[arm], linestyle="--")
+    axis.plot([], [], color="0.3", linestyle="--", label=name)
+    axis.set_ylim(0, max(axis.get_ylim()[1], 1.05 * shown["prevalence"].max()))
+    axis.legend(title="arm")
 
 
 def draw_bands(axis: Axes, table: pd.DataFrame, column: str) -> None:

@@ -13,12 +13,13 @@ from typing import Any
 import filelock
 import pandas as pd
 import pyarrow as pa
+import tomli_w
 
 from epitrace.batch.results import DETAILS, Results
 from epitrace.batch.spreadsheets import write_csv
 from epitrace.model.errors import InputError
 from epitrace.model.scenario import Scenario
-from epitrace.model.scenario_files import stamp
+from epitrace.model.scenario_files import anchor_paths, stamp
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -98,10 +99,17 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"{problem} Upgrade epitrace.")
     needed = {"kind", "engine", "seed", "runs", "arms"}
     if manifest.get("kind") == "sweep":
-        needed |= {"keys", "sampled", "finished", "failed", "fingerprints"}
+        needed |= {"keys", "vary", "samples", "finished", "failed", "fingerprints"}
     if missing := sorted(needed - set(manifest)):
         raise InputError(f"{folder / MANIFEST} is damaged: it lacks '{missing[0]}'. Restore it.")
     return dict(manifest)
+
+
+def anchored(scenario_toml: str) -> str:
+    """Paths in a scenario file count from its own folder, so a stored one needs them in full."""
+    table = tomllib.loads(scenario_toml)
+    anchor_paths(table, Path.cwd())
+    return tomli_w.dumps(table)
 
 
 def check_writable(folder: Path) -> None:
@@ -116,16 +124,19 @@ def check_free(
     out: Folder, scenario: Scenario, arms: list[str], seed: int, runs: int, overwrite: bool
 ) -> None:
     """Before any run is made: can the folder be written, and would anything in it be lost?"""
-    folder = Path(out)
+    check_empty(Path(out), overwrite or is_repeated(Path(out), scenario, arms, seed, runs))
+
+
+def check_empty(folder: Path, overwrite: bool) -> None:
     check_writable(folder)
     in_the_way = results_in(folder)
-    if in_the_way and not overwrite and not is_repeated(folder, scenario, arms, seed, runs):
+    if in_the_way and not overwrite:
         raise InputError(
             f"{folder} holds {in_the_way[0]} from other work, which would be lost. "
             "Choose another folder, or add --overwrite."
         )
     if in_the_way:
-        with locked(folder):
+        with locked(folder):  # to learn now, and not after the runs, that a sweep is at work there
             pass
 
 
@@ -138,7 +149,7 @@ def is_repeated(folder: Path, scenario: Scenario, arms: list[str], seed: int, ru
             (manifest["kind"], manifest["seed"]) == ("run", seed)
             and manifest["runs"] <= runs
             and set(manifest["arms"]) <= set(arms)
-            and stored == tomllib.loads(scenario.to_toml())
+            and stored == tomllib.loads(anchored(scenario.to_toml()))
         )
     except (OSError, ValueError, KeyError, TypeError):
         return False
@@ -172,7 +183,7 @@ def write_files(results: Results, folder: Path) -> None:
     results.plot_curves().savefig(folder / "curves.png")
     if len(results.arms) > 1:
         results.plot_tradeoff().savefig(folder / "tradeoff.png")
-    (folder / "scenario.toml").write_text(results.scenario_toml, "utf-8")
+    (folder / "scenario.toml").write_text(anchored(results.scenario_toml), "utf-8")
     (folder / MANIFEST).write_text(json.dumps(manifest_of(results), indent=2) + "\n", "utf-8")
 
 

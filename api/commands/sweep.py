@@ -8,6 +8,7 @@ from typer import Exit, Option
 
 from epitrace.commands import options
 from epitrace.model.errors import InputError
+from epitrace.model.values import read_value, split_assignment, split_list
 
 INTERRUPTED = 130
 MOST_STEPS = 100_000
@@ -88,14 +89,14 @@ def command(
 
 def read_vary(assignments: list[str], is_sampled: bool) -> dict[str, list[Any]]:
     vary: dict[str, list[Any]] = {}
-    for key, text in map(options.split_assignment, assignments):
+    for key, text in map(split_assignment, assignments):
         if key in vary:
             raise InputError("is varied twice. Give all its values to one --vary.", key)
-        ends = [options.read_value(part) for part in text.split(":")]
+        ends = [read_value(part) for part in text.split(":")]
         if len(ends) > 1 and all(type(end) in (int, float) for end in ends):
             vary[key] = read_range(key, ends, is_sampled)
         else:
-            vary[key] = [options.read_value(item) for item in options.split_list(text)]
+            vary[key] = [read_value(item) for item in split_list(text)]
     return vary
 
 

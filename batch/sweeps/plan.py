@@ -71,8 +71,11 @@ class Survey(NamedTuple):
     daily_rows: int
 
 
-def survey(plan: Plan) -> Survey:
-    """Resolve every cell once, so that a bad value is refused before any run is made."""
+def survey(plan: Plan, repeats: int = 1) -> Survey:
+    """Resolve every cell once, so that a bad value is refused before any run is made.
+
+    `repeats` is how many plans like this one are to be expected.
+    """
     families: dict[Hashable, list[int]] = {}
     engines, daily_rows = set(), 0
     for first in range(0, plan.cells, KEPT_POINTS):
@@ -81,7 +84,7 @@ def survey(plan: Plan) -> Survey:
         for cell, scenario in zip(cells, scenarios, strict=True):
             families.setdefault(scenario.network.identity(), []).append(cell)
             daily_rows += scenario.days + 1
-        runs = len(plan.seeds) * plan.cells // len(cells)
+        runs = repeats * len(plan.seeds) * plan.cells // len(cells)
         engines.add(choose_engine(plan.engine, scenarios, runs))
     return Survey(list(families.values()), "mesa" if "mesa" in engines else "compiled", daily_rows)
 

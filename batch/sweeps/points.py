@@ -16,24 +16,31 @@ from epitrace.model import checks
 from epitrace.model.errors import InputError
 from epitrace.model.parts import Part, to_plain
 from epitrace.model.scenario import Scenario
+from epitrace.model.values import read_value, split_list
 
 MOST_POINTS = 100_000
 Point = dict[str, Any]
 Vary = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
+def choices_in(vary: Vary) -> dict[str, list[Any]] | None:
+    """Each key's values as a list. None if `vary` lists the points themselves."""
+    if not isinstance(vary, Mapping):
+        return None
+    if not vary:
+        raise InputError("is empty. Give a key and its values, as in days=100,200.", "vary")
+    return {key: choices_of(key, values) for key, values in vary.items()}
+
+
 def points_of(
     vary: Vary, samples: int | None, scenario: Scenario, arm: str, seed: int
 ) -> list[Point]:
-    if not isinstance(vary, Mapping):
+    """`arm` is asked which keys take whole numbers."""
+    choices = choices_in(vary)
+    if choices is None:
         if samples is not None:
             raise InputError("a list of points cannot be sampled. Give each key a range.", "vary")
         return listed(vary)
-    if not vary:
-        raise InputError(
-            "nothing is varied. Give a key and its values, as in days=100,200.", "vary"
-        )
-    choices = {key: choices_of(key, values) for key, values in vary.items()}
     if samples is None:
         return grid(choices)
     samples = checks.check_whole_number(samples, "samples", 2, MOST_POINTS)
@@ -121,6 +128,8 @@ def column_of(values: list[Any]) -> pa.Array:
     """A column has one type: unless all are numbers or truths, they are text, as for --set."""
     if all(map(is_number, values)) or all(isinstance(value, bool) for value in values):
         return pa.array(values)
+    if all(isinstance(value, str | os.PathLike) for value in values):
+        return pa.array([str(value) for value in values])
     numbers: dict[int, int] = {}
 
     def text(value: Any) -> str:
@@ -134,7 +143,8 @@ def column_of(values: list[Any]) -> pa.Array:
 def as_setting(value: Any) -> str:
     """A value as it is written after --set KEY=."""
     if isinstance(value, str | os.PathLike):
-        return str(value)
+        text = str(value)
+        return text if read_value(text) == text and split_list(text) == [text] else as_toml(text)
     return as_toml(to_plain(value)) if value is not None else "none"
 
 
@@ -146,5 +156,10 @@ def as_toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
+def as_shown(value: Any) -> str:
+    """Text stays as it is, since that is how a column of points already holds a setting."""
+    return value if isinstance(value, str) else as_setting(as_python(value))
+
+
 def describe_point(point: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}={as_setting(value)}" for key, value in point.items())
+    return ", ".join(f"{key}={as_shown(value)}" for key, value in point.items())

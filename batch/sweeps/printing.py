@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from epitrace.batch.comparison import SHARES, summarise
 from epitrace.batch.printing import HEADLINES, LEGEND, number, percentage, text_table
-from epitrace.batch.sweeps.points import as_setting, describe_point
+from epitrace.batch.sweeps.points import as_shown, describe_point
 
 if TYPE_CHECKING:
     from epitrace.batch.sweeps.results import SweepResults
@@ -23,19 +23,23 @@ LABELS = ["point", "arm", "run_seed", "network_number"]
 def describe(results: "SweepResults") -> str:
     points, arms, runs = len(results.points), len(results.arms), results.manifest["runs"]
     shown = min(points, max(1, MOST_LINES // arms))
-    parts = [
-        f"{counted(points, 'point')} x {counted(arms, 'arm')} x {counted(runs, 'run')} "
-        f"(seed {results.seed}, {results.engine} engine)."
-    ]
-    if not results.finished:
-        made = sum(map(len, results._batches(["point"])))
-        parts[0] += f" Unfinished: {made:,} of the {points * arms * runs:,} runs are made."
+    parts = [extent(results)]
     if table := means_table(results, shown, shown * arms * runs <= MOST_RUNS_FOR_INTERVALS):
         more = f"\n\nThese are the first {shown} points." if shown < points else ""
         parts += [table + more, LEGEND]
     if results.manifest["failed"]:
         parts.append(describe_failures(results))
     return "\n\n".join(parts)
+
+
+def extent(results: "SweepResults") -> str:
+    sizes = len(results.points), len(results.arms), results.manifest["runs"]
+    text = " x ".join(map(counted, sizes, ("point", "arm", "run")))
+    text += f" (seed {results.seed}, {results.engine} engine)."
+    if not results.finished:
+        made = sum(map(len, results._batches(["point"])))
+        text += f" Unfinished: {made:,} of the {math.prod(sizes):,} runs are made."
+    return text
 
 
 def counted(count: int, thing: str) -> str:
@@ -83,7 +87,7 @@ def amount(outcome: str, value: float) -> str:
 
 
 def short(value: object) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else as_setting(value)
+    return f"{value:.6g}" if isinstance(value, float) else as_shown(value)
 
 
 def describe_failures(results: "SweepResults") -> str:

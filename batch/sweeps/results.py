@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,12 +15,12 @@ import pyarrow.parquet as pq
 from epitrace.batch import comparison, storage
 from epitrace.batch.results import Results
 from epitrace.batch.sweeps import folder as folders
-from epitrace.batch.sweeps import printing, tables
-from epitrace.batch.sweeps.points import as_python, as_setting
+from epitrace.batch.sweeps import importance, printing, profiles, tables
+from epitrace.batch.sweeps.points import as_shown
 from epitrace.model.errors import InputError
 
 if TYPE_CHECKING:
-    pass
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,6 +115,51 @@ class SweepResults:
             raise InputError(f"there are no runs at point {point!r}. See `points` for the numbers.")
         return self._results_of(rows)
 
+    def importance(self, outcome: str = "attack_rate") -> pd.DataFrame:
+        """By arm and key, the weightiest first: `share_of_variance`, `swing` and `within_noise`."""
+        profiles.check_outcome(self.runs, outcome)
+        return importance.importance(self.points, self.runs, self.arms, outcome)
+
+    def plot_lines(
+        self, outcome: str = "attack_rate", key: str | None = None, *, ratio: bool = False
+    ) -> "Figure":
+        """An outcome, or its ratio to the first arm, against one key, with bands."""
+        from epitrace.batch.sweeps import plots
+
+        profiles.check_outcome(self.runs, outcome)
+        return plots.lines(self, outcome, key, ratio)
+
+    def plot_heatmap(
+        self,
+        outcome: str = "attack_rate",
+        keys: Sequence[str] | None = None,
+        *,
+        ratio: bool = False,
+    ) -> "Figure":
+        """An outcome, or its ratio to the first arm, against two keys."""
+        from epitrace.batch.sweeps import plots
+
+        profiles.check_outcome(self.runs, outcome)
+        return plots.heatmap(self, outcome, keys, ratio)
+
+    def plot_tradeoff(self) -> "Figure":
+        """Infections against days confined and against tests, for every point and arm."""
+        from epitrace.batch.sweeps import plots
+
+        return plots.tradeoff(self)
+
+    def plot_curves(self) -> "Figure":
+        """The mean share infected over time, in each arm, at up to six of the points."""
+        from epitrace.batch.sweeps import plots
+
+        return plots.curves(self)
+
+    def plot_importance(self, outcome: str = "attack_rate") -> "Figure":
+        """The share of the variance in an outcome that each key accounts for."""
+        from epitrace.batch.sweeps import plots
+
+        return plots.importance(self, outcome)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         values, points = self.points.set_index("point").to_dict("index"), []
@@ -136,18 +181,22 @@ class SweepResults:
         scenario = "SCENARIO" if self.folder is None else str(self.folder / "scenario.toml")
         words = ["epitrace", "serve", scenario, "--arm", str(row["arm"])]
         for key in self.keys:
-            words += ["--set", f"{key}={as_setting(as_python(row[key]))}"]
+            words += ["--set", f"{key}={as_shown(row[key])}"]
         return shlex.join([*words, "--run-seed", str(row["run_seed"])])
+
+    def _summary_of(self, outcomes: Sequence[str], points: int) -> pd.DataFrame:
+        """Part of the summary, for some outcomes and the first points: the whole may be slow."""
+        columns = [*printing.LABELS, *outcomes]
+        first = self.runs["point"].unique()[:points]
+        runs = self.runs.loc[self.runs["point"].isin(first), columns]
+        return self._by_point(runs, comparison.summarise)
 
     def _results_of(self, rows: pd.DataFrame) -> Results:
         rows = rows.drop(columns=["point", *self.keys]).reset_index(drop=True)
         return Results(rows, self.seed, self.engine, self.scenario_toml, {})
 
     def _comparable(self, runs: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
-        """Each point's runs that have a twin in the baseline, as all do unless some are missing."""
-        pairs = pd.MultiIndex.from_frame(runs[["point", "run_seed"]])
-        has_twin = pairs.isin(pairs[runs["arm"] == self.arms[0]])
-        yield from (runs if has_twin.all() else runs[has_twin]).groupby("point")
+        yield from profiles.with_twins(runs, self.arms[0]).groupby("point")
 
     def _by_point(
         self, runs: pd.DataFrame, compare: Callable[[pd.DataFrame], pd.DataFrame]

@@ -18,7 +18,7 @@ from epitrace.batch.sweeps import daily, tables
 from epitrace.batch.sweeps.fingerprints import fingerprints_of
 from epitrace.batch.sweeps.folder import TOTALS, SweepFolder, check_same_or_empty
 from epitrace.batch.sweeps.plan import MOST_DAILY_ROWS, Plan, check_and_warn, survey
-from epitrace.batch.sweeps.points import Vary, points_of, table_of
+from epitrace.batch.sweeps.points import Vary, as_setting, choices_in, points_of, table_of
 from epitrace.batch.sweeps.results import SweepResults
 from epitrace.batch.sweeps.tasks import Failure, Harvest
 from epitrace.batch.sweeps.workers import Workers
@@ -62,7 +62,8 @@ def sweep(
     arms = [arms] if isinstance(arms, str) else arms
     prepared = prepare(scenario, values, network, arms or None)
     names, seeds = list(resolve_arms(prepared, arms)), run_seeds(seed, runs)
-    points = points_of(vary, samples, prepared, names[-1], int(seed))
+    choices = choices_in(vary)
+    points = points_of(choices or vary, samples, prepared, names[-1], int(seed))
     plan = Plan(prepared, points, names, seeds, engine)
     if plan.cells * len(seeds) > MOST_RUNS:
         raise InputError(f"that makes over {MOST_RUNS:,} runs, which is the limit. Ask for fewer.")
@@ -71,7 +72,7 @@ def sweep(
     check_and_warn(plan, families)
     with Workers(jobs, scheduler) as workers:
         work = Sweep(plan, families, table_of(points), workers, progress, cancel)
-        manifest = work.manifest(int(seed), samples)
+        manifest = work.manifest(int(seed), choices, samples)
         if out is None:
             results = work.in_memory(manifest)
         else:
@@ -90,7 +91,9 @@ class Sweep:
     progress: Progress
     cancel: threading.Event | None
 
-    def manifest(self, seed: int, samples: int | None) -> dict[str, Any]:
+    def manifest(
+        self, seed: int, choices: dict[str, list[Any]] | None, samples: int | None
+    ) -> dict[str, Any]:
         return {
             **stamp(),
             "format": storage.FORMAT,
@@ -100,7 +103,8 @@ class Sweep:
             "runs": len(self.plan.seeds),
             "arms": list(self.plan.arms),
             "keys": list(self.plan.points[0]),
-            "sampled": samples is not None,
+            "vary": choices and {key: [*map(as_setting, given)] for key, given in choices.items()},
+            "samples": samples and int(samples),
             "finished": False,
             "failed": 0,
         }
@@ -135,7 +139,7 @@ class Sweep:
             return
         manifest["runs"] = len(self.plan.seeds)
         folder.write(storage.MANIFEST, manifest)
-        folder.write("scenario.toml", self.plan.scenario.to_toml())
+        folder.write("scenario.toml", storage.anchored(self.plan.scenario.to_toml()))
         folder.write("points.parquet", self.points)
         harvest = Harvest(totals=folder.open_pieces())
         if not self.make_and_save(done, harvest, folder):

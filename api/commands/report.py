@@ -1,0 +1,30 @@
+"""epitrace report"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from epitrace.commands import options
+
+
+def command(
+    folder: Annotated[Path, Argument(metavar="DIR", help="What --out of run or sweep wrote.")],
+    outcome: Annotated[
+        str, Option(metavar="NAME", help="The outcome that the findings are about.")
+    ] = "attack_rate",
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the page here, not to DIR/report.html.")
+    ] = None,
+    csv: Annotated[bool, Option("--csv", help="Also write the tables as CSV, beside it.")] = False,
+) -> None:
+    """Write one HTML page about a run or a sweep."""
+    from epitrace.batch.exports import export_csv
+    from epitrace.batch.loading import load
+    from epitrace.batch.reports import report
+
+    results = load(folder)
+    page = report(results, out or folder, outcome=outcome)
+    print(page)
+    for path in export_csv(results, page.parent) if csv else ():
+        options.tell(f"Also wrote {path}")

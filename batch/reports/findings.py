@@ -1,0 +1,150 @@
+"""The findings, in sentences made from the numbers."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from epitrace.batch.comparison import summarise
+from epitrace.batch.plots import words_for
+from epitrace.batch.results import Results
+from epitrace.batch.sweeps import SweepResults, profiles
+from epitrace.batch.sweeps.printing import amount, short
+
+MOST_POINTS_JUDGED = 500
+
+
+def of_run(results: Results, outcome: str) -> list[str]:
+    """The first sentence is the finding."""
+    runs = results.runs[["arm", "run_seed", "network_number", outcome]]
+    sentences = compare_arms(runs, outcome)
+    if len(results.arms) > 1:
+        sentences += costs(results.runs, results.arms[0], ranked(runs)[0].arm)
+    return sentences
+
+
+def of_sweep(results: SweepResults, outcome: str) -> list[str]:
+    keys = [f"{sentence}." for sentence in describe_keys(results, outcome)]
+    twinned = profiles.with_twins(results.runs, results.arms[0])
+    if twinned["arm"].nunique() < 2:
+        return [describe_range(results, outcome), *keys]
+    pooled = profiles.pooled(twinned, results.arms, outcome)
+    first, *rest = compare_arms(pooled, outcome)
+    count, best = twinned["point"].nunique(), ranked(pooled)[0].arm
+    if count > 1:
+        first = f"Averaged over the {count:,} points, {first[0].lower()}{first[1:]}"
+        rest = describe_spread(results, twinned, best, outcome) + rest
+    return [first, *rest, *costs(twinned, results.arms[0], best), *keys]
+
+
+def ranked(runs: pd.DataFrame) -> list[Any]:
+    """The summary's rows for the arms after the baseline, the lowest mean first."""
+    return list(summarise(runs)[1:].sort_values("mean", kind="stable").itertuples())
+
+
+def compare_arms(runs: pd.DataFrame, outcome: str) -> list[str]:
+    baseline, words = next(summarise(runs).itertuples()), words_for(outcome)
+    others = ranked(runs)
+    if not others:
+        ends = f"{amount(outcome, baseline.low)} to {amount(outcome, baseline.high)}"
+        interval = "" if math.isnan(baseline.low) else f" (90% interval {ends})"
+        return [f"The mean of {words} is {amount(outcome, baseline.mean)}{interval}."]
+    sentences = [compare(row, baseline, outcome) for row in others]
+    if len(others) > 1:
+        pair = pd.concat(runs[runs["arm"] == row.arm] for row in (others[1], others[0]))
+        if profiles.is_within_noise(summarise(pair)).iloc[1]:
+            names = f"'{others[0].arm}' and '{others[1].arm}'"
+            sentences.append(f"The difference between {names} is within the noise.")
+    return sentences
+
+
+def compare(row: Any, baseline: Any, outcome: str) -> str:
+    words, (ours, theirs) = words_for(outcome), (amount(outcome, r.mean) for r in (row, baseline))
+    both = f"{ours} against {theirs} in '{baseline.arm}'"
+    if math.isnan(row.ratio):
+        return f"The arm '{row.arm}' has {words} at {both}."
+    if math.isnan(row.ratio_low):
+        return f"The arm '{row.arm}' has {words} at {both}, in too few runs to tell from noise."
+    if row.ratio_low <= 1 <= row.ratio_high:
+        return f"The arm '{row.arm}' has {words} at {both}: the difference is within the noise."
+    low, high = sorted(abs(end - 1) for end in (row.ratio_low, row.ratio_high))
+    change = f"{percent(abs(row.ratio - 1))} (90% interval {percent(low)} to {percent(high)})"
+    verb = "lowers" if row.ratio < 1 else "raises"
+    return f"The arm '{row.arm}' {verb} {words} by {change}: {both}."
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.095 else f"{100 * share:.2g}%"
+
+
+def costs(runs: pd.DataFrame, baseline: str, arm: str) -> list[str]:
+    means = runs.groupby("arm")[["confined_days", "tests"]].mean()
+    spent = [
+        f"{amount(cost, means.loc[arm, cost])} {unit} "
+        f"(against {amount(cost, means.loc[baseline, cost])})"
+        for cost, unit in (("confined_days", "days in isolation or quarantine"), ("tests", "tests"))
+        if means.loc[[arm, baseline], cost].any()
+    ]
+    return [f"On average, '{arm}' costs {' and '.join(spent)}."] if spent else []
+
+
+def place_of(results: SweepResults, point: int) -> str:
+    return ", ".join(f"{key} = {short(results.points[key][point])}" for key in results.keys)
+
+
+def describe_range(results: SweepResults, outcome: str) -> str:
+    runs = results.runs[results.runs["arm"] == results.runs["arm"].iloc[0]]
+    means = runs.groupby("point")[outcome].mean()
+    if len(means) == 1:
+        return compare_arms(profiles.pooled(runs, results.arms, outcome), outcome)[0]
+    if means.nunique() == 1:
+        return (
+            f"At every point, the mean of {words_for(outcome)} is {amount(outcome, means.max())}."
+        )
+    low, high = (
+        f"{amount(outcome, means[point])} at {place_of(results, point)}"
+        for point in (means.idxmin(), means.idxmax())
+    )
+    is_noise = results.importance(outcome)["within_noise"].all()
+    doubt = ", but that is within the noise" * bool(is_noise)
+    return f"The mean of {words_for(outcome)} goes from {low} to {high}{doubt}."
+
+
+def describe_spread(results: SweepResults, runs: pd.DataFrame, arm: str, outcome: str) -> list[str]:
+    baseline = results.arms[0]
+    means = runs.pivot_table(outcome, "point", "arm")
+    ratios = (means[arm] / means[baseline].where(means[baseline] > 0)).dropna()
+    if ratios.empty:
+        return []
+    low, high = (
+        f"{ratios[point]:.2f} at {place_of(results, point)}"
+        for point in (ratios.idxmin(), ratios.idxmax())
+    )
+    sentences = [f"Its ratio to '{baseline}' goes from {low} to {high}."]
+    if len(means) <= MOST_POINTS_JUDGED:
+        summary = results._summary_of([outcome], MOST_POINTS_JUDGED)
+        unsure = profiles.is_within_noise(summary[summary["arm"] == arm]).sum()
+        where = f"At {unsure} of the {len(means)} points"
+        sentences += [f"{where}, the difference is within the noise."] * bool(unsure)
+    return sentences[ratios.nunique() == 1 :]
+
+
+def describe_keys(results: SweepResults, outcome: str) -> list[str]:
+    """For the last arm, which by custom has every policy."""
+    table, arm = results.importance(outcome), results.arms[-1]
+    rows = table[table["arm"] == arm]
+    clear, unsure = (
+        rows[~rows["within_noise"].astype(bool)],
+        rows[rows["within_noise"].astype(bool)],
+    )
+    where = f" in '{arm}'" * (len(results.arms) > 1)
+    sentences = []
+    if len(clear) and len(rows) > 1:
+        key, share = clear.iloc[0][["key", "share_of_variance"]]
+        sentences.append(
+            f"Of the inputs, {key} matters most{where}: it accounts for {percent(share)} "
+            f"of the variance in {words_for(outcome)} between points"
+        )
+    if len(unsure):
+        sentences.append(f"The effect of {', '.join(unsure['key'])}{where} is within the noise")
+    return sentences

@@ -1,0 +1,169 @@
+"""Putting the page together."""
+
+import base64
+import io
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from epitrace.batch import plots, storage
+from epitrace.batch.loading import load
+from epitrace.batch.reports import findings, predictions, tables
+from epitrace.batch.reports.repeating import command_for
+from epitrace.batch.results import Results
+from epitrace.batch.sweeps import SweepResults, profiles
+from epitrace.batch.sweeps import plots as sweep_plots
+from epitrace.batch.sweeps.points import describe_point
+from epitrace.batch.sweeps.printing import counted, extent
+from epitrace.model.errors import InputError
+from epitrace.model.overrides import flatten
+from epitrace.model.parts import PYTHON_ONLY
+
+MOST_KEYS_DRAWN = 4
+
+
+class Picture(NamedTuple):
+    title: str
+    png: str
+
+
+def report(
+    results: Results | SweepResults | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    outcome: str = "attack_rate",
+) -> Path:
+    """Write one HTML page about a run or a sweep, or the folder of one. Returns its path.
+
+    >>> report("results")
+
+    The page goes to `out`, or else to `report.html` in that folder. `outcome` is what it is about.
+    """
+    if isinstance(results, Results | SweepResults):
+        place = out or getattr(results, "folder", None)
+    else:
+        place, results = out or results, load(results)
+    if place is None:
+        raise InputError("these results have no folder. Give a path for the page.", "out")
+    path = Path(place).expanduser()
+    path = path / "report.html" if path.is_dir() else path
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} is no name for a page. End it in .html.")
+    storage.check_writable(path.parent)
+    page = render(results, outcome)
+    with storage.explaining_failure(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, "utf-8")
+    return path
+
+
+def render(results: Results | SweepResults, outcome: str) -> str:
+    profiles.check_outcome(results.runs, outcome)
+    scenario: dict[str, Any] = {}
+    with suppress(tomllib.TOMLDecodeError):
+        scenario = tomllib.loads(results.scenario_toml)
+    arms = {arm: dict(flatten(scenario.get("arms", {}).get(arm, {}))) for arm in results.arms}
+    command = command_for(results)
+    content = (
+        of_run(results, outcome) if isinstance(results, Results) else of_sweep(results, outcome)
+    )
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("epitrace.batch.reports", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        title=scenario.get("description") or "Results",
+        version=scenario.get("epitrace_version", ""),
+        arms={arm: describe_point(changes) for arm, changes in arms.items()},
+        scenario=results.scenario_toml,
+        command=command,
+        needs_python=PYTHON_ONLY in results.scenario_toml + command,
+        **content,
+    )
+
+
+def of_run(results: Results, outcome: str) -> dict[str, Any]:
+    size, runs = results.to_dict()["network"], results.runs["run_seed"].nunique()
+    pictures, cautions = [], []
+    with suppress(InputError):  # a run without details has no curves
+        figure, prediction = results.plot_curves(), predictions.of_run(results)
+        if prediction is not None:
+            plots.lay_over(figure, results.arms, prediction.daily, prediction.equations)
+            cautions = prediction.cautions
+        pictures.append(picture("The outbreak over time", figure))
+    if len(results.arms) > 1:
+        pictures.append(picture("Cost against benefit", results.plot_tradeoff()))
+    return {
+        "method": f"{size['people']:,} people, {size['links']:,} links. {counted(runs, 'run')} "
+        f"of each arm (seed {results.seed}, {results.engine} engine).",
+        "findings": findings.of_run(results, outcome),
+        "table": tables.of_summary(
+            results.summary, [], tables.outcomes_to_show(results.runs, outcome)
+        ),
+        "pictures": pictures,
+        "cautions": cautions,
+        "importance": None,
+        "ranking": None,
+        "failures": None,
+    }
+
+
+def of_sweep(results: SweepResults, outcome: str) -> dict[str, Any]:
+    predicted, cautions = predictions.of_sweep(results, outcome)
+    importance, ranking = results.importance(outcome), None
+    if importance["key"].nunique() > 1:
+        ranking = picture("The inputs, ranked", results.plot_importance(outcome))
+    by_weight = importance.groupby("key")["share_of_variance"].mean().sort_values(ascending=False)
+    figures = figures_of(results, outcome, list(by_weight.index), predicted)
+    return {
+        "method": extent(results),
+        "findings": findings.of_sweep(results, outcome),
+        "table": tables.of_sweep(results, outcome),
+        "pictures": [picture(title, figure) for title, figure in figures],
+        "cautions": cautions,
+        "importance": tables.of_importance(importance, outcome) if len(importance) else None,
+        "ranking": ranking,
+        "failures": tables.of_failures(results) if len(results.failures) else None,
+    }
+
+
+def figures_of(
+    results: SweepResults, outcome: str, keys: list[str], predicted: Any
+) -> Iterator[tuple[str, Figure]]:
+    """Those that fit what was varied. `keys` has the weightiest first."""
+    words, baseline = plots.words_for(outcome).capitalize(), results.arms[0]
+    has_ratio = (
+        len(results.arms) > 1 and results.runs[outcome][results.runs["arm"] == baseline].any()
+    )
+    richest = sweep_plots.richest_keys(results)
+    is_small_grid = profiles.is_grid(results.points) and len(keys) <= 2
+    along = richest[:1] if is_small_grid or not keys else keys[:MOST_KEYS_DRAWN]
+    for key in along:
+        yield f"{words} against {key}", sweep_plots.lines(results, outcome, key, False, predicted)
+    if has_ratio:
+        figure = sweep_plots.lines(results, outcome, along[0], True, predicted)
+        yield f"{words} as a ratio to '{baseline}'", figure
+    if len(keys) > 1:
+        pair = [key for key in richest if key in keys[:2]]
+        yield f"{words} by {pair[0]} and {pair[1]}", results.plot_heatmap(outcome, pair)
+        if has_ratio:
+            yield "The same, as a ratio", results.plot_heatmap(outcome, pair, ratio=True)
+    if results.runs[["confined_days", "tests"]].any(axis=None):
+        yield "Cost against benefit", results.plot_tradeoff()
+    with suppress(InputError):  # not every sweep has daily series
+        yield "The outbreak over time", results.plot_curves()
+
+
+def picture(title: str, figure: Figure) -> Picture:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", metadata={"Software": None})
+    return Picture(title, base64.b64encode(file.getvalue()).decode())

@@ -1,0 +1,222 @@
+"""Putting a question to the model: what value of this key meets that target?"""
+
+import json
+import math
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epitrace.batch import storage
+from epitrace.batch.intervals import Estimate
+from epitrace.batch.replicates import resolve_arms, run_seeds
+from epitrace.batch.solving.gauges import Equations, Gauge, Reading, Simulation, reading_of
+from epitrace.batch.solving.search import Search
+from epitrace.batch.solving.solution import Answer, Solution, exactly, with_interval
+from epitrace.batch.solving.targets import REPRODUCTION, Target, read_target
+from epitrace.batch.spreadsheets import write_csv
+from epitrace.batch.sweeps import keys
+from epitrace.batch.sweeps.workers import Workers
+from epitrace.model import checks
+from epitrace.model.errors import InputError
+from epitrace.model.scenario import ONLY_ARM, Scenario, ScenarioSource, prepare
+from epitrace.model.scenario_files import stamp
+
+WIDEST = 256
+"""Without a range, the search goes up to so many times the key's present value, or 1."""
+PRECISION, THEORY_PRECISION = 1e-3, 1e-5
+
+
+def solve(
+    scenario: ScenarioSource,
+    key: str,
+    target: str | Mapping[str, float | str],
+    *,
+    between: Sequence[float] | None = None,
+    whole: bool = False,
+    during: Sequence[float] | None = None,
+    theory: bool = False,
+    arms: Sequence[str] | None = None,
+    values: Mapping[str, Any] | None = None,
+    network: object = None,
+    runs: int = 100,
+    seed: int = 1,
+    engine: str = "auto",
+    jobs: int | None = None,
+    scheduler: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> Solution:
+    """Find the value of a key at which the mean of an outcome meets a target, in each arm.
+
+    >>> solve("tti", "contacts.probability", "attack_rate=0.8", arms=["none"]).value
+
+    A target is like "attack_rate=0.8", "peak_backlog<=100" or "reproduction_number=0.9". In
+    "tests=hops2" it is the value of another arm, where the key stays as it is. `whole` allows only
+    whole numbers. `during` gives the first and last day of infection of the cases whose
+    reproduction number is meant. With `theory`, the equations take the place of simulation.
+    """
+    arms = [arms] if isinstance(arms, str) else arms
+    prepared = prepare(scenario, values, network, arms or None)
+    goal, seeds = read_target(target, prepared), run_seeds(seed, runs)
+    span, days = check_pair(between, "between"), check_pair(during, "during")
+    if days and (theory or goal.outcome != REPRODUCTION):
+        raise InputError(f"applies only to a simulated {REPRODUCTION}. Leave it out.", "during")
+    own_arm, inner_key = keys.split_arm(key)
+    solved = resolve_arms(prepared, arms_to_solve(prepared, arms, own_arm, goal))
+    if out is not None:
+        storage.check_empty(Path(out), overwrite)
+
+    with Workers(jobs, scheduler) as workers:
+        gauge: Gauge = Simulation(goal.outcome, days, seeds, engine, workers)
+        gauge = Equations(goal.outcome, seeds[0]) if theory else gauge
+        questions = [
+            Question(name, arm, inner_key, goal, gauge, span, whole, progress)
+            for name, arm in solved.items()
+        ]
+        level = level_of(goal, prepared, gauge)
+        answers = {question.name: question.answer(level, seeds[0]) for question in questions}
+    trials = pd.concat([question.trials() for question in questions], ignore_index=True)
+    cautions = list(dict.fromkeys(note for question in questions for note in question.cautions))
+    mean, count = float(pd.Series(level).mean()), 0 if theory else len(seeds)
+    solution = Solution(key, goal, mean, answers, trials, count, int(seed), gauge.engine, cautions)
+    if out is not None:
+        save(solution, prepared, Path(out))
+    return solution
+
+
+def check_pair(pair: Any, name: str) -> tuple[float, float] | None:
+    if pair is None:
+        return None
+    try:
+        low, high = map(float, pair)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not math.isfinite(high - low) or low > high or (low == high and name == "between"):
+        raise InputError("give two finite numbers, the lower first, as in 0,1.", name)
+    return low, high
+
+
+def arms_to_solve(
+    scenario: Scenario, asked: Sequence[str] | None, own_arm: str | None, target: Target
+) -> list[str]:
+    names = [name for name in asked or scenario.arm_names if name != target.level]
+    if own_arm is not None:
+        scenario.for_arm(own_arm)
+        names = [name for name in names if name == own_arm]
+    if not names:
+        raise InputError(
+            "no arm is left to solve for. Name one that the key belongs to, and that is not "
+            "the arm of the target."
+        )
+    return names
+
+
+def level_of(target: Target, scenario: Scenario, gauge: Gauge) -> float | pd.Series:
+    """The target's number, or its arm's value in each run."""
+    if not isinstance(target.level, str):
+        return target.level
+    return gauge.measure(scenario.for_arm(target.level), [{}])[0][target.outcome]
+
+
+@dataclass
+class Question:
+    """The search in one arm."""
+
+    name: str
+    arm: Scenario
+    key: str
+    target: Target
+    gauge: Gauge
+    between: tuple[float, float] | None
+    whole: bool
+    progress: bool
+    readings: dict[float, Reading] = field(default_factory=dict)
+    cautions_at: dict[float, list[str]] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)
+    """Those that hold at the answer."""
+
+    def __post_init__(self) -> None:
+        number = keys.number_for(self.arm, self.key, self.between or (1, 2, 0.5))
+        self.whole |= number.is_whole
+        lowest, highest = number.declared.low or 0, number.declared.high or math.inf
+        widest = WIDEST * (number.value if 1 < number.value < math.inf else 1)
+        low, high = self.between or (lowest, min(highest, widest))
+        self.low, self.high = (math.ceil(low), math.floor(high)) if self.whole else (low, high)
+        if self.low >= self.high:
+            raise InputError("must hold at least two whole numbers.", "between")
+        for end in (self.low, self.high) if self.between else ():
+            self.arm.with_values({self.key: end})
+
+    def answer(self, level: float | pd.Series, run_seed: int) -> Answer:
+        precision = THEORY_PRECISION if isinstance(self.gauge, Equations) else PRECISION
+        relation = self.target.relation
+        search = Search(lambda values: self.gaps(values, level), relation, self.whole, precision)
+        value, low, high, meaning = search.run(self.low, self.high)
+        nearest = min(self.readings, key=lambda tried: abs(self.readings[tried].gap.mean))
+        chosen = nearest if value is None else value
+        achieved = self.readings[chosen].outcome
+        if math.isnan(achieved.low):
+            low = high = None
+        self.cautions = [
+            f"Caution: {note.replace(f'arm {ONLY_ARM},', f'arm {self.name},')}"
+            for note in self.cautions_at[chosen]
+        ]
+        self.warn_about(chosen, run_seed)
+        tried = min(self.readings), self.high if value is not None else max(self.readings)
+        return Answer(value, low, high, meaning, achieved, tried)
+
+    def gaps(self, values: Sequence[float], level: float | pd.Series) -> dict[float, Estimate]:
+        """The ends of a range that nobody chose may be impossible, and are then passed over."""
+        try:
+            points = [{self.key: value} for value in values]
+            tables = self.gauge.measure(self.arm, points) if points else []
+        except InputError as error:
+            is_inside = self.readings and max(values) < max(self.readings)
+            is_last_hope = not self.readings and values[0] == self.high
+            if self.between or is_inside or is_last_hope or error.key == "target":
+                raise
+            self.tell(values[0], f"passed over: {error}")
+            return {}
+        for value, runs in zip(values, tables, strict=True):
+            self.readings[value] = reading_of(runs, self.target, level)
+            self.cautions_at[value] = self.gauge.cautions
+            self.tell(value, f"{self.target.outcome} {with_interval(self.readings[value].outcome)}")
+        return {value: self.readings[value].gap for value in values}
+
+    def tell(self, value: float, result: str) -> None:
+        if self.progress:
+            print(f"{self.name}, {self.key}={exactly(value)}: {result}", file=sys.stderr)
+
+    def warn_about(self, value: float, run_seed: int) -> None:
+        arm = self.arm.with_values({self.key: value or max(self.readings)})
+        doubts = checks.doubts_about(arm, arm.network.network_for(run_seed))
+        checks.warn([f"in the arm {self.name}, {doubt}" for doubt in doubts])
+
+    def trials(self) -> pd.DataFrame:
+        rows = [
+            (self.name, tried, *self.readings[tried].outcome) for tried in sorted(self.readings)
+        ]
+        return pd.DataFrame(rows, columns=["arm", "value", "mean", "low", "high"])
+
+
+def save(solution: Solution, scenario: Scenario, out: Path) -> None:
+    answer = solution.to_dict()
+    manifest = {
+        **stamp(),
+        "format": storage.FORMAT,
+        "kind": "solve",
+        "arms": list(solution.answers),
+    }
+    manifest |= {name: answer[name] for name in ("engine", "seed", "runs")}
+    with storage.replacing(out) as aside:
+        write_csv(solution.trials, aside / "trials.csv")
+        solution.plot().savefig(aside / "solution.png")
+        (aside / "scenario.toml").write_text(storage.anchored(scenario.to_toml()), "utf-8")
+        for name, data in (("solution.json", answer), (storage.MANIFEST, manifest)):
+            (aside / name).write_text(json.dumps(data, indent=2) + "\n", "utf-8")
