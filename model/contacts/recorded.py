@@ -34,6 +34,10 @@ class Timetable(NamedTuple):
     period: float
 
 
+NO_TIMES = (
+    "recorded contacts need times, and this network has none. Give a file with a time column "
+    "(name it with --columns if need be), or set contacts.kind to daily."
+)
 KEPT_TIMETABLES = 4
 _timetables: WeakKeyDictionary[Network, dict[object, Timetable]] = WeakKeyDictionary()
 
@@ -103,11 +107,7 @@ class Recorded(ContactProcess):
 
     def _meetings_of(self, network: Network) -> Meetings:
         if network.meetings is None:
-            raise InputError(
-                "recorded contacts need times, and this network has none. Give a file with a "
-                "time column (name it with --columns if need be), or use the kind daily.",
-                "contacts.kind",
-            )
+            raise InputError(network.why_no_meetings or NO_TIMES)
         for name in ("transmission", "tracing"):
             try:
                 getattr(self, name).check_against(network.meetings)

@@ -59,10 +59,16 @@ class Meetings:
         return totals.astype(np.float64, copy=False)
 
     def to_network(self, people: int, **details: Any) -> Network:
-        """Everyone who met is linked. Unless weights are given, they are the hours together."""
-        firsts = self.starts_pair()
-        details.setdefault("weights", self.total_by_pair(self.lengths) / HOUR)
-        return from_links(people, self.lower[firsts], self.higher[firsts], meetings=self, **details)
+        """Everyone who met is linked. A link's weight is its hours together."""
+        firsts, hours = self.starts_pair(), self.total_by_pair(self.lengths) / HOUR
+        lower, higher = self.lower[firsts], self.higher[firsts]
+        return from_links(people, lower, higher, hours, meetings=self, **details)
+
+
+def in_words(seconds: float) -> str:
+    units = ((DAY, "day"), (HOUR, "hour"), (MINUTE, "minute"))
+    size, name = next((unit for unit in units if seconds >= unit[0]), (1, "second"))
+    return f"{round(seconds / size, 2):g} {name}{'' if seconds == size else 's'}"
 
 
 def changes(values: NDArray[Any]) -> NDArray[np.bool_]:

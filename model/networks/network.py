@@ -50,6 +50,8 @@ class Network:
     """Whatever else is known of each person, such as a school class. The model ignores it."""
     meetings: "Meetings | None" = None
     """When the links met, if that was recorded."""
+    why_no_meetings: str = ""
+    """What kept a file's times from being read. It matters only to those who replay them."""
     notes: tuple[str, ...] = ()
     """What the reader of a file decided and cleaned, in sentences for the user."""
 

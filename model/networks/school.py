@@ -12,7 +12,7 @@ SCAN = 5 * MINUTE
 LESSONS = (9, 10, 11, 13, 14)
 """The hours at which lessons start. Each lasts 45 minutes, and a break follows it."""
 SCANS_IN_A_LESSON, SCANS_IN_A_BREAK = 9, 3
-CHANCE_OF_A_RECORD = 0.4
+CHANCE_OF_A_RECORD = 0.2
 """That two people who sit or stand together face each other at a scan."""
 
 

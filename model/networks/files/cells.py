@@ -93,7 +93,9 @@ class Table:
         return f"{self.unit} {self.lines[row]}"
 
     def title_of(self, column: Column) -> str:
-        return f"'{column.header}'" if column.header else f"column {self.columns.index(column) + 1}"
+        if column.header:
+            return f"'{column.header}'"
+        return f"column {self.columns.index(column) + 1}" if column in self.columns else "a column"
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         """An error to raise, which names the file and the row's line."""

@@ -22,7 +22,6 @@ from epitrace.model.networks.files.cells import (
 )
 from epitrace.model.networks.files.opening import MOST_COLUMNS, MOST_ROWS, check_limit, fault
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}
 BLOCK_ROWS = 200_000
 SAMPLE_LINES = 200
 # Besides comments: Excel's hint of the separator, a Markdown fence, and EpiHiper's line of JSON.
@@ -44,6 +43,8 @@ def read_delimited(path: Path, text: str, notes: list[str]) -> Table:
     lines = lines.filter(is_data)
     separator = find_separator([line[:100_000] for line in lines[:SAMPLE_LINES].to_pylist()])
     check_width(path, lines, separator)
+    if separator == "\t":  # a line of numbers that was typed in later may have a space for its tab
+        lines = pc.replace_substring_regex(lines, r"^(\d+) +(\d+) *$", "\\1\t\\2")
     has_quotes = pc.any(pc.match_substring(lines, '"')).as_py()
     blocks = quoted_blocks if has_quotes else plain_blocks
     details = {"separator": separator, "comments": tuple(above), "notes": notes}

@@ -23,7 +23,7 @@ MOST_CELLS = 300_000_000
 MOST_PEOPLE = 10_000_000
 
 PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\x00": lzma}
-ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
+ZIP = b"PK\x03\x04"
 FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF": "a PDF",
@@ -61,6 +61,10 @@ def read_bytes(path: Path) -> bytes:
         if data.startswith(start):
             raise fault(path, f"is {what}. Save the data as CSV or xlsx.")
     return data
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1\x15")
 
 
 def read_within_limit(path: Path, file: IO[bytes]) -> bytes:

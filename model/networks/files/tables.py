@@ -9,7 +9,7 @@ import numpy as np
 
 from epitrace.model.networks.files.cells import SPACES, Column, Table, squeezed, without_margins
 from epitrace.model.networks.files.delimited import read_delimited, split_line
-from epitrace.model.networks.files.opening import PARQUET, ZIP, as_text, read_bytes
+from epitrace.model.networks.files.opening import ZIP, as_text, is_parquet, read_bytes
 from epitrace.model.networks.files.values import looks_like_a_value
 from epitrace.model.networks.files.workbooks import TOP_ROWS, read_parquet, read_workbook
 
@@ -49,7 +49,7 @@ def read_cells(
     """Every row that is not blank or a comment, headers and titles among them."""
     if data.startswith(ZIP):
         return read_workbook(path, data, score, sheet)
-    if data.startswith(PARQUET) and data.endswith(PARQUET):
+    if is_parquet(data):
         return read_parquet(path, data)
     return read_delimited(path, *as_text(path, data, encoding))
 
@@ -62,15 +62,29 @@ def without_titles(table: Table, score: Score) -> Table:
     rows = [top.row(row) for row in range(len(top))]
     scores = [score(row) for row in rows]
     first = scores.index(max(scores)) if max(scores) > 1 else 0
-    if any(sum(map(looks_like_a_value, row)) > 1 for row in rows[:first]):
-        first = 0  # that is data, and a header further down is where two files were joined
-    if scores[first] < 2:
+    # Below data, a row of known names is a link too, or is where two files were joined.
+    is_below_data = any(sum(map(looks_like_a_value, row)) > 1 for row in rows[:first])
+    is_header = scores[first] > 1 and not (
+        first and (is_below_data or resembles_data(table, first))
+    )
+    if not is_header:
         first = count_titles(table, rows)
     if first:
         title = " ".join(filter(None, rows[0]))[:60]
         table.notes.append(f"Skipped what is above {table.place(first)}, as a title: '{title}'.")
         table = without_margins(table.select(slice(first, None)))
-    return table if scores[first] > 1 else with_commented_header(table, score)
+    return table if is_header else with_commented_header(table, score)
+
+
+def resembles_data(table: Table, row: int) -> bool:
+    """Whether other rows hold one of this row's first cells, or one that differs only in digits."""
+    cells = table.row(row)[:3]
+    columns = table.select(slice(100_000)).columns[:3]
+    pairs = zip(columns, cells, strict=True)
+    others = ~np.logical_and.reduce([column.equals(cell) for column, cell in pairs])
+    patterns = [re.sub(r"\d+", r"\\d+", re.escape(cell[:200])) for cell in cells if cell]
+    pattern = "|".join(patterns).replace("\\ ", " ")
+    return bool(patterns) and any((column.matches(pattern) & others).any() for column in columns)
 
 
 def count_titles(table: Table, rows: list[list[str]]) -> int:

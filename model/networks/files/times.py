@@ -37,7 +37,7 @@ def moments(table: Table, column: Column, order: DateOrder | None = None) -> NDA
     """Seconds since 1970 on the file's own clock. Times of day alone count from midnight."""
     try:
         stamps = column.cells.cast(pa.timestamp("us"))
-        return np.asarray(stamps.cast(pa.int64())) / 1e6
+        return np.asarray(stamps.cast(pa.int64()), dtype=np.float64) / 1e6
     except pa.ArrowInvalid:
         texts, codes = column.distinct
     days, clocks, zones = zip(*map(split_clock, texts), strict=True)

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from epitrace.model.networks.attributes import UNKNOWN
 from epitrace.model.networks.files.cells import SPREADSHEET_ERROR, Column, Table
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", ".", "unknown", "<na>"}
 TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 SURELY_DECIMAL_COMMA = re.compile(r",(\d{1,2}|\d{4,})(e.*)?$|^[-+]?(0|\d{4,})?,|\.\d{3},")
@@ -38,7 +38,7 @@ def numbers(table: Table, column: Column, allow_missing: bool = False) -> NDArra
 
 def is_missing(column: Column) -> NDArray[np.bool_]:
     texts, codes = column.distinct
-    return np.array([text.lower() in MISSING for text in texts])[codes]
+    return np.array([text.lower() in UNKNOWN for text in texts])[codes]
 
 
 def numbers_or_nan(table: Table, column: Column) -> NDArray[np.float64]:

@@ -1,0 +1,55 @@
+"""epitrace network"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from epitrace.commands import options
+from epitrace.model.errors import InputError
+
+
+def command(
+    file: Annotated[Path, Argument(metavar="FILE", help="Links or time-stamped contacts.")],
+    columns: options.Columns = None,
+    people: options.PeopleFile = None,
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Change how it is read, as in network.keep.min_minutes=15; repeatable.",
+        ),
+    ] = None,
+    figure: Annotated[
+        Path | None, Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Say how a file of contacts is read, and describe its network."""
+    from epitrace.batch.network_summary import describe, summarise
+    from epitrace.model.networks import NetworkSource
+    from epitrace.model.overrides import nest
+
+    if figure is not None and figure.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw {figure}. End its name with .png, .svg or .pdf.")
+    values = options.read_settings(settings, columns, people)
+    table = nest({key.removeprefix("network."): value for key, value in values.items()})
+    try:
+        source = NetworkSource.parse({**table, "kind": "file", "path": file})
+    except InputError as error:
+        raise error.under("network") from None
+    network = source.network_for(0)
+    summary = summarise(network)
+    if as_json:
+        options.print_json(summary)
+    else:
+        print(describe(summary))
+    if figure is not None:
+        from epitrace.batch.network_plots import draw_network
+
+        try:
+            draw_network(network, file.name).savefig(figure)
+        except OSError as error:
+            raise InputError(f"cannot write {figure}: {error.strerror}.") from None
+        options.tell(f"The figure is {figure}")

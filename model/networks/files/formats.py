@@ -1,0 +1,146 @@
+"""Reading a file of links: tell its format from its contents, and tidy what it lists."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epitrace.model.errors import InputError
+from epitrace.model.networks.files import epihiper, headers, markup, numbered, opening, tables
+from epitrace.model.networks.files.cells import Table
+from epitrace.model.networks.files.delimited import read_delimited
+from epitrace.model.networks.files.edge_lists import read_edge_list
+from epitrace.model.networks.files.matrices import read_matrix
+from epitrace.model.networks.files.opening import as_text, check_limit, fault, read_bytes
+from epitrace.model.networks.files.people import add_people, loosely
+from epitrace.model.networks.listing import Listing, assemble
+from epitrace.model.networks.meetings import Threshold
+from epitrace.model.networks.network import Network
+from epitrace.model.text import decode
+
+if TYPE_CHECKING:
+    from epitrace.model.networks.file import FileNetwork
+
+HEAD_BYTES = 50_000
+GRAPH_FORMATS = {
+    r"\A\s*<(\?xml|!|graphml|gexf|html)": markup.read_xml,
+    r"(?m)^\s*graph\s*\[": markup.read_gml,
+    r"(?im)^[ \t]*\*vertices\b": numbered.read_pajek,
+    r"(?i)\A\s*%+ ?MatrixMarket": numbered.read_matrix_market,
+}
+FOREIGN_FORMATS = {
+    r'\A\s*(\[\s*[\[{]|\{\s*\n|\{\s*"(?![^\n]*\n\s*"?[A-Za-z]))': "JSON",
+    r"\A\s*(strict )?(di)?graph\b[^\n]*\{": "Graphviz DOT",
+    r"(?i)\A\s*dl[\s,]+n\s*=": "UCINET DL",
+    r"\Anodedef>": "GDF",
+    r"\Aversion https://git-lfs": "a Git LFS pointer, not the data itself",
+}
+
+
+def read_network(options: "FileNetwork") -> Network:
+    path = options.path
+    listing = read_listing(options)
+    check_limit(path, len(listing.labels), opening.MOST_PEOPLE, "people")
+    listing = without_empty_rows(listing)
+    if not (listing.first != listing.second).any():
+        raise fault(path, "has no link between two different people. Check its columns.")
+    note_twins(listing)
+    if options.people_file is not None:
+        add_people(listing, options.people_file, options.encoding)
+    keep = None if options.keep == Threshold() else options.keep
+    if listing.times is None and (keep or options.weight_by):
+        problem = f"{path} has no times. Name its time column with --columns, or unset this."
+        key = "network.keep" if keep else "network.weight_by"
+        raise InputError(listing.why_no_times or problem, key)
+    try:
+        return assemble(listing, keep, options.weight_by)
+    except InputError as error:
+        raise (error if error.key else fault(path, error.problem)) from None
+
+
+def read_listing(options: "FileNetwork") -> Listing:
+    path = options.path
+    data = read_bytes(path)
+    if data.startswith(opening.ZIP) or opening.is_parquet(data):
+        table = tables.read_cells(path, data, headers.score, sheet=options.sheet)
+        return from_table(table, options)
+    text, notes = as_text(path, data, options.encoding or declared_encoding(data))
+    del data  # a large file is held in one form at a time
+    for pattern, read in GRAPH_FORMATS.items():
+        if re.search(pattern, text[:HEAD_BYTES]):
+            if read is not numbered.read_matrix_market:
+                check_limit(path, len(text), opening.MOST_MARKUP_BYTES, "bytes of markup")
+            if options.columns:
+                raise fault(path, "is not a table, so it has no columns. Leave out --columns.")
+            listing = read(path, text)
+            listing.notes += notes
+            return listing
+    refuse_foreign(path, text[:HEAD_BYTES])
+    plain = without_dictionaries(text)
+    table = read_delimited(path, plain or text, notes)
+    del text
+    if plain and len(table.columns) == 3:
+        table = table.with_headers(["source", "target", "weight"])
+    return from_table(table, options)
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """What XML says of itself, unless that is Unicode: files are often saved anew without care."""
+    declared = re.match(r"""<\?xml[^>]*encoding=["']([\w-]+)""", decode(data[:200]))
+    return declared[1] if declared and not declared[1].lower().startswith("utf") else None
+
+
+def refuse_foreign(path: Path, head: str) -> None:
+    for pattern, what in FOREIGN_FORMATS.items():
+        if re.search(pattern, head):
+            raise fault(path, f"is {what}. Give the links as CSV, GraphML, GML, GEXF or Pajek.")
+
+
+def without_dictionaries(text: str) -> str | None:
+    """NetworkX's write_edgelist ends each line with {} or {'weight': 2}. Keep only the weight."""
+    first = re.search(r"(?m)^[^#\n]*?([ ,;\t])\{('[^\n]*)?\}$", text[:HEAD_BYTES])
+    if not first:
+        return None
+
+    def weight_in(attributes: re.Match[str]) -> str:
+        weight = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", attributes[0])
+        return first[1] + (weight[1] if weight else "1")
+
+    return re.sub(r"(?m)[ ,;\t]\{.*\}$", weight_in, text)
+
+
+def from_table(table: Table, options: "FileNetwork") -> Listing:
+    if options.header is not False:
+        table = tables.without_titles(table, headers.score)
+    if options.columns is None:
+        if epihiper.is_epihiper(table):
+            table = epihiper.as_plain_table(table)
+        elif matrix := read_matrix(table):
+            return matrix
+    return read_edge_list(table, options)
+
+
+def without_empty_rows(listing: Listing) -> Listing:
+    if listing.weights is not None:
+        if negative := (listing.weights < 0).sum():
+            listing.notes.append(f"Rows with a negative weight still count as links: {negative:,}.")
+        listing = listing.without(listing.weights == 0, "rows with a weight of zero")
+    if listing.lengths is not None:
+        listing = listing.without(listing.lengths == 0, "meetings that last no time")
+    return listing
+
+
+def note_twins(listing: Listing) -> None:
+    """Labels stay as typed, but two that are nearly the same are probably a slip."""
+    labels = set(listing.labels)
+    if absent := sorted(labels & {"NA", "NaN", "nan", "NULL", "null", "None", "N/A", "n/a", "-1"}):
+        listing.notes.append(f"'{absent[0]}' is taken as one person's label, not as a blank.")
+    seen: dict[str, str] = {}
+    for label in listing.labels:
+        twin = seen.setdefault(
+            label if label.isdecimal() and label[0] != "0" else loosely(label), label
+        )
+        if twin != label:
+            listing.notes.append(
+                f"'{twin}' and '{label}' are spelt differently, so are two people."
+            )
+            return

@@ -1,0 +1,154 @@
+"""GraphML, GEXF and GML."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from epitrace.model.networks.files.cells import tidy
+from epitrace.model.networks.files.opening import fault
+from epitrace.model.networks.listing import Listing, from_pairs
+
+DRAWING = {"x", "y", "z", "r", "g", "b", "size", "color", "graphics", "id"}
+"""Attributes of nodes that say nothing of the person."""
+XML_FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
+Facts = dict[str, Any]
+
+
+class Parsed(NamedTuple):
+    nodes: dict[str, Facts]
+    edges: list[tuple[str, str, float | None, Any]]
+
+    def add_edge(self, one: str, other: str, facts: Facts) -> None:
+        facts = {name.lower(): value for name, value in facts.items()}
+        weight = facts.get("weight", facts.get("value"))
+        self.edges.append(
+            (one, other, None if weight is None else number(weight), facts.get("layer"))
+        )
+
+
+def number(value: object) -> float:
+    try:
+        return float(str(value))
+    except ValueError:
+        return math.nan
+
+
+def read_xml(path: Path, text: str) -> Listing:
+    try:
+        kind, parsed = parse_xml(path, text.lstrip())
+    except DefusedXmlException:
+        raise fault(path, "declares XML entities, which are not expanded. Remove them.") from None
+    except ParseError as error:
+        problem = f"the XML is broken ({str(error).split(':')[0]}). Export it again."
+        raise fault(path, problem, error.position[0]) from None
+    # igraph and yEd number their nodes n0, n1, ... and keep the real name apart.
+    is_numbered = all(re.fullmatch(r"n\d+", node) for node in parsed.nodes)
+    listing = as_listing(path, parsed, kind, "name" if is_numbered else None)
+    if re.search(r"""<graph\s[^>]*mode=["']dynamic""", text):
+        listing.notes.append("The graph's times are not read: every link counts throughout.")
+    return listing
+
+
+def parse_xml(path: Path, text: str) -> tuple[str, Parsed]:
+    """One element at a time, which keeps a large file from becoming a larger tree."""
+    parsed, tag = Parsed({}, []), ""
+    titles: dict[tuple[str, str], str] = {}
+    defaults: dict[str, Facts] = {"node": {}, "edge": {}}
+    for _, element in iterparse(io.StringIO(text)):
+        tag = name_of(element)
+        if tag in ("key", "attributes"):
+            declare(element, titles, defaults)
+        elif tag == "hyperedge":
+            raise fault(path, "has hyperedges. Replace each with links between its pairs.")
+        elif tag in ("node", "edge"):
+            named = {titles.get((tag, key), key): value for key, value in values_in(element)}
+            facts = defaults[tag] | element.attrib | named
+            ends = [
+                element.get(name) for name in (["id"] if tag == "node" else ["source", "target"])
+            ]
+            if not all(ends):
+                raise fault(path, f"has a <{tag}> that names nobody. Export it again.")
+            if tag == "node":
+                parsed.nodes[tidy(ends[0])] = facts
+            else:
+                parsed.add_edge(tidy(ends[0]), tidy(ends[1]), facts)
+            element.clear()
+    if tag not in XML_FORMATS:
+        raise fault(path, f"is <{tag}>, not GraphML or GEXF. Save it as one of those, or as CSV.")
+    return XML_FORMATS[tag], parsed
+
+
+def name_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def declare(
+    element: Element, titles: dict[tuple[str, str], str], defaults: dict[str, Facts]
+) -> None:
+    """Note the names and defaults of attributes: GraphML's <key>, or GEXF's <attributes>."""
+    owner = element.get("for") or element.get("class") or "all"
+    for each in [element] if name_of(element) == "key" else element:
+        key = each.get("id", "")
+        for tag in {"node", "edge"} if owner == "all" else {owner} & {"node", "edge"}:
+            titles[tag, key] = each.get("attr.name") or each.get("title") or key
+            for child in each:
+                if name_of(child) == "default":
+                    defaults[tag][titles[tag, key]] = (child.text or "").strip()
+
+
+def values_in(element: Element) -> Iterator[tuple[str, str]]:
+    for child in element:
+        if name_of(child) == "data" and not len(child):
+            yield child.get("key", ""), (child.text or "").strip()
+        elif name_of(child) == "attvalues":
+            yield from (
+                (each.get("for") or each.get("id", ""), each.get("value", "")) for each in child
+            )
+
+
+def read_gml(path: Path, text: str) -> Listing:
+    import networkx as nx
+
+    # NetworkX refuses a repeated link unless it is told to expect some.
+    text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    try:
+        graph = nx.parse_gml(text, label=None)
+    except (
+        nx.NetworkXError,
+        RecursionError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        LookupError,
+    ) as error:
+        raise fault(path, f"the GML is broken: {str(error)[:200]}. Export it again.") from None
+    parsed = Parsed({str(node): facts for node, facts in graph.nodes(data=True)}, [])
+    for one, other, facts in graph.edges(data=True):
+        parsed.add_edge(str(one), str(other), facts)
+    has_labels = any("label" in facts for facts in parsed.nodes.values())
+    return as_listing(path, parsed, "GML", "label" if has_labels else "name")
+
+
+def as_listing(path: Path, parsed: Parsed, kind: str, named_by: str | None) -> Listing:
+    listing = from_pairs(parsed.nodes, parsed.edges)
+    listing.notes.append(f"Read as {kind}.")
+    if parsed.nodes and len(listing.labels) > len(parsed.nodes):
+        stranger = listing.labels[len(parsed.nodes)]
+        raise fault(path, f"a link leads to '{stranger}', who is not among the nodes. Add them.")
+    names = [tidy(str(facts.get(named_by or "", ""))) for facts in parsed.nodes.values()]
+    if names and all(names) and len(set(names)) == len(names):
+        listing.labels = names
+    elif any(names):
+        listing.notes.append(f"People go by their ids, since not each has a {named_by} of its own.")
+    for label, facts in zip(listing.labels, parsed.nodes.values(), strict=False):
+        for name, value in facts.items():
+            if name not in DRAWING and value != label and not isinstance(value, dict | list):
+                listing.attributes.setdefault(name, {})[label] = value
+    return listing

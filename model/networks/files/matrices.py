@@ -1,0 +1,84 @@
+"""Adjacency matrices, with or without labels."""
+
+import re
+
+import numpy as np
+
+from epitrace.model.networks.files import values
+from epitrace.model.networks.files.cells import Column, Table, tidy
+from epitrace.model.networks.listing import Listing
+
+SURELY_A_MATRIX = 9
+"""No list of links is square, all numbers, and this wide."""
+
+
+def read_matrix(table: Table) -> Listing | None:
+    """None if the table is not a matrix."""
+    width = len(table.columns)
+    if width < 3 or not width - 1 <= len(table) <= width + 1:
+        return None
+    if table.has_header:
+        top, body = [column.header for column in table.columns], table
+    else:
+        top, body = table.row(0), table.select(slice(1, None))
+    top = list(map(tidy, top))
+    side = body.columns[0].texts()
+    # Without a corner cell, as R writes it, the labels on top start one place early.
+    for across in (top[1:], top[:-1] if not top[-1] else []):
+        if (order := matching_order(across, side)) and not is_bare(table, top, side):
+            return from_cells(body, [body.columns[at + 1] for at in order], side)
+    if len(body) == width and len(set(top)) == width and is_square_of_ties(body, body.columns):
+        return from_cells(body, body.columns, top)
+    return None if table.has_header else without_header(table)
+
+
+def without_header(table: Table) -> Listing | None:
+    side, width = table.columns[0].texts(), len(table.columns)
+    if len(table) == width and is_square_of_ties(table, table.columns):
+        table.notes.append("The matrix has no labels, so its people are numbered from 0.")
+        return from_cells(table, table.columns, [str(number) for number in range(width)])
+    is_labelled = len(table) == len(set(side)) == width - 1 > 2
+    if is_labelled and is_square_of_ties(table, table.columns[1:]):
+        return from_cells(table, table.columns[1:], side)
+    return None
+
+
+def matching_order(across: list[str], down: list[str]) -> list[int] | None:
+    """The column of each row's person, if both margins list the same people."""
+    if len(across) != len(down) or len(set(down)) != len(down) or not all(down):
+        return None
+    if set(across) == set(down):
+        place = {label: at for at, label in enumerate(across)}
+        return [place[label] for label in down]
+    # R makes names of its column labels: 7 becomes X7 or V7, and a space becomes a point.
+    pairs = zip(across, down, strict=True)
+    if all(top in (f"X{side}", f"V{side}", re.sub(r"\W", ".", side)) for top, side in pairs):
+        return list(range(len(down)))
+    return None
+
+
+def is_bare(table: Table, top: list[str], side: list[str]) -> bool:
+    """The margins of a small square of numbers may match by chance, or as it is symmetric."""
+    if not all(map(values.looks_like_a_value, [*top, *side])):
+        return False
+    return len(top) < 5 or side != sorted(side, key=lambda label: (len(label), label))
+
+
+def is_square_of_ties(table: Table, columns: list[Column]) -> bool:
+    if not all(column.matches(r"[-+\d.,eE]*|NA|(?i:true|false)").all() for column in columns):
+        return False
+    diagonal = {column[at] for at, column in enumerate(columns)}
+    is_zero = all(re.fullmatch(r"0([.,]0+(e\+00)?)?|-|NA|(?i:false)|", cell) for cell in diagonal)
+    is_binary = all(column.matches("[01]").all() for column in columns)
+    return is_zero or is_binary or len(columns) >= SURELY_A_MATRIX
+
+
+def from_cells(table: Table, columns: list[Column], labels: list[str]) -> Listing:
+    rows, weights = [], []
+    for column in columns:
+        cells = np.nan_to_num(values.numbers(table, column, allow_missing=True))
+        rows.append(np.flatnonzero(cells))
+        weights.append(cells[rows[-1]])
+    across = np.repeat(np.arange(len(columns)), list(map(len, rows)))
+    table.notes.insert(0, "Read as an adjacency matrix, in which 0 or an empty cell is no link.")
+    return Listing(labels, np.concatenate(rows), across, np.concatenate(weights), notes=table.notes)

@@ -1,0 +1,142 @@
+"""When each row's meeting was, and how long it lasted."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.model.networks.files import times, values
+from epitrace.model.networks.files.cells import Column, Table
+from epitrace.model.networks.files.headers import unit_in
+from epitrace.model.networks.files.roles import EARLIEST_UNIX_TIME, is_clock, is_haslemere
+from epitrace.model.networks.meetings import DAY, HOUR, MINUTE, in_words
+
+if TYPE_CHECKING:
+    from epitrace.model.networks.file import FileNetwork
+
+SECONDS_IN = {"milliseconds": 0.001, "seconds": 1, "minutes": MINUTE, "hours": HOUR, "days": DAY}
+UNIX_UNITS = {"nanoseconds": 1e-9, "microseconds": 1e-6, "milliseconds": 1e-3, "seconds": 1.0}
+LONGEST_RECORDING = 200 * 365 * DAY
+HASLEMERE_STEPS_A_DAY, HASLEMERE_START = 192, 7 * HOUR
+
+
+class Clock(NamedTuple):
+    seconds: NDArray[np.float64]
+    unit: float | None
+    """The seconds in one unit of the column, if it holds numbers."""
+    told: str
+    step: float | None = None
+
+
+class Timing(NamedTuple):
+    times: NDArray[np.float64]
+    lengths: NDArray[np.float64]
+    step: float
+
+
+def read_timing(table: Table, roles: list[str], options: "FileNetwork") -> Timing:
+    columns = [column for column, role in zip(table.columns, roles, strict=True) if role == "time"]
+    by_role = dict(zip(roles, table.columns, strict=True))
+    date, *time_of_day = sorted(columns, key=is_clock)
+    clock = read_clock(table, date, options)
+    seconds = clock.seconds + sum(times.moments(table, column) for column in time_of_day)
+    since_midnight = (seconds - seconds.min() // DAY * DAY).round(3)
+    if since_midnight.max() > LONGEST_RECORDING:
+        problem = "this time is over 200 years after the first. Correct it, or set"
+        raise table.error(f"{problem} network.time_unit.", int(seconds.argmax()))
+    step = (None if time_of_day else clock.step) or tick(since_midnight)
+    if "duration" in by_role:
+        lengths = read_durations(table, by_role["duration"], options, clock.unit)
+        lasts = f"Rows last as long as {table.title_of(by_role['duration'])} says."
+    elif "end" in by_role:
+        lengths = until_end(table, by_role["end"], seconds, clock, options)
+        lasts = f"Rows last until {table.title_of(by_role['end'])}."
+    else:
+        lengths = np.full(len(table), options.record_seconds or min(step, HOUR), dtype=np.float64)
+        lasts = f"A row counts as {in_words(lengths[0])} together (network.record_seconds)."
+    table.notes.append(f"Times are {clock.told}. {lasts}")
+    return Timing(since_midnight, lengths, step)
+
+
+def tick(seconds: NDArray[np.float64]) -> float:
+    """The longest step that all the times keep to: at least a second, at most a day."""
+    offsets = (seconds - seconds.min()).round().astype(np.int64)
+    if not (seconds % DAY).any():
+        return DAY
+    return float(np.clip(np.gcd.reduce(offsets), 1, DAY))
+
+
+def read_clock(table: Table, column: Column, options: "FileNetwork") -> Clock:
+    are_numbers = not np.isnan(values.numbers_or_nan(table, Column(column.cells[:100]))).all()
+    if not are_numbers or (options.time_unit is None and are_dates_as_numbers(table, column)):
+        return Clock(times.moments(table, column, options.date_order), None, "dates or clock times")
+    numbers = values.numbers(table, column)
+    if isinstance(options.time_unit, float):
+        unit = options.time_unit
+        return Clock(numbers * unit, unit, f"steps of {in_words(unit)}", min(unit, DAY))
+    if name := options.time_unit or unit_in(column.name):
+        return Clock(numbers * SECONDS_IN[name], SECONDS_IN[name], f"in {name}")
+    if column is table.columns[0] and is_haslemere(table):
+        day, step = np.divmod(numbers - 1, HASLEMERE_STEPS_A_DAY)
+        told = (
+            "the Haslemere study's steps, 07:00 to 23:00 each day (if not, set network.time_unit)"
+        )
+        return Clock(day * DAY + HASLEMERE_START + step * 5 * MINUTE, None, told, 5 * MINUTE)
+    return clock_by_size(table, column, numbers)
+
+
+def are_dates_as_numbers(table: Table, column: Column) -> bool:
+    """Such as 20240131, or the 45322 that a spreadsheet keeps for that day."""
+    if column.matches(r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])").all():
+        return True
+    is_serial = column.matches(r"[2-6]\d{4}(\.\d+)?").all()
+    return bool(is_serial and ("date" in column.name or column.matches(r".*\.\d{4,}").any()))
+
+
+def clock_by_size(table: Table, column: Column, numbers: NDArray[np.float64]) -> Clock:
+    for name, unit in UNIX_UNITS.items():
+        if numbers.min() * unit >= EARLIEST_UNIX_TIME:
+            return Clock(numbers * unit, unit, f"Unix {name}, with days that start at midnight UTC")
+    is_coarse = np.ptp(numbers) and not ((numbers - numbers.min()) % 10).any()
+    is_long = np.ptp(numbers) >= HOUR and "step" not in column.name
+    if is_coarse or is_long or column.name in ("timestamp", "time_stamp"):
+        return Clock(numbers, 1, "taken as seconds (if not, set network.time_unit)")
+    raise table.error(
+        f"the times in {table.title_of(column)} run from {numbers.min():g} to {numbers.max():g}, "
+        "in no stated unit. Add --set network.time_unit=days (or hours, minutes, seconds, or the "
+        "number of seconds in a step)."
+    )
+
+
+def read_durations(
+    table: Table, column: Column, options: "FileNetwork", unit_of_times: float | None = None
+) -> NDArray[np.float64]:
+    """In seconds."""
+    if column.matches(r"\d+:\d\d:\d\d(\.\d+)?").all():
+        return times.moments(table, column)
+    if column.matches(r"\d+ s").all():
+        return np.array([float(text[:-2]) for text in column.distinct[0]])[column.distinct[1]]
+    name = options.duration_unit or unit_in(column.name)
+    if not name and unit_of_times != 1:
+        problem = f"{table.title_of(column)} has no stated unit."
+        raise table.error(f"{problem} Add --set network.duration_unit=minutes (or seconds, hours).")
+    if not name:
+        table.notes.append("Durations are taken as seconds (if not, set network.duration_unit).")
+    lengths = values.numbers(table, column) * SECONDS_IN[name or "seconds"]
+    if lengths.min() < 0:
+        raise table.error("the duration is negative. Correct it.", int(lengths.argmin()))
+    return lengths
+
+
+def until_end(
+    table: Table, end: Column, starts: NDArray[np.float64], clock: Clock, options: "FileNetwork"
+) -> NDArray[np.float64]:
+    if is_clock(end):
+        return (times.moments(table, end) - starts) % DAY
+    if clock.unit:
+        lengths = values.numbers(table, end) * clock.unit - starts
+    else:
+        lengths = times.moments(table, end, options.date_order) - starts
+    if lengths.min() < 0:
+        raise table.error("the meeting ends before it starts. Correct it.", int(lengths.argmin()))
+    return lengths

@@ -1,0 +1,251 @@
+"""From links as a user lists them, in any order and with repeats, to a network."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitrace.model.errors import InputError
+from epitrace.model.networks.attributes import Attributes, describe_people
+from epitrace.model.networks.meetings import HOUR, Meetings, Threshold, changes
+from epitrace.model.networks.network import LAYERS, Network, from_links
+
+WeightBy = Literal["hours", "days", "records"]
+MOST_LAYERS = 255
+
+
+@dataclass
+class Listing:
+    """What every format is read into. The arrays have an element for each row of the list."""
+
+    labels: list[Any]
+    first: NDArray[Any]
+    """Positions in `labels`."""
+    second: NDArray[Any]
+    weights: NDArray[np.float64] | None = None
+    weights_add_up: bool = False
+    """Whether repeated rows are separate occasions, and not the same link said twice."""
+    layers: NDArray[Any] | None = None
+    layer_names: list[str] = field(default_factory=list)
+
+    times: NDArray[np.float64] | None = None
+    """This and the next five are as in Meetings."""
+    lengths: NDArray[np.float64] | None = None
+    step: float = 0
+    days: int = 0
+    distances: NDArray[np.float64] | None = None
+    signals: NDArray[np.float64] | None = None
+    why_no_times: str = ""
+
+    attributes: Attributes = field(default_factory=dict)
+    enrolled: set[Any] = field(default_factory=set)
+    """Those in a table of people, who stay even if a threshold leaves them no link."""
+    notes: list[str] = field(default_factory=list)
+
+    def select(self, rows: NDArray[Any]) -> "Listing":
+        arrays = {name: item for name, item in vars(self).items() if isinstance(item, np.ndarray)}
+        chosen: dict[str, Any] = {name: array[rows] for name, array in arrays.items()}
+        return replace(self, **chosen)
+
+    def without(self, rows: NDArray[np.bool_], what: str) -> "Listing":
+        if not rows.any():
+            return self
+        self.notes.append(f"Left out {what}: {rows.sum():,}.")
+        return self.select(~rows)
+
+
+class Links(NamedTuple):
+    """Each pair once, in order, as lower * people + higher."""
+
+    codes: NDArray[np.int64]
+    weights: NDArray[np.float64] | None = None
+    layers: NDArray[Any] | None = None
+
+
+def from_pairs(
+    people: Iterable[Hashable], edges: Iterable[tuple[Hashable, Hashable, float | None, Any]]
+) -> Listing:
+    """From rows of two labels, a weight and a layer, of which the last two may be None."""
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(people))}
+    layer_numbers: dict[str, int] = {}
+    ends, weights, layers = [], [], []
+    for one, other, weight, layer in edges:
+        ends += [numbers.setdefault(one, len(numbers)), numbers.setdefault(other, len(numbers))]
+        weights.append(weight)
+        name = "" if layer is None else str(layer)
+        layers.append(layer_numbers.setdefault(name, len(layer_numbers)))
+    first, second = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+    listing = Listing(list(numbers), first, second)
+    if any(weight is not None for weight in weights):
+        listing.weights = np.array([1.0 if weight is None else weight for weight in weights])
+    if any(layer_numbers):
+        listing.layers, listing.layer_names = np.array(layers), list(layer_numbers)
+    return listing
+
+
+def in_label_order(labels: Iterable[Hashable]) -> list[Hashable]:
+    """Sort labels, so that the order of a file's rows or a graph's nodes changes no result."""
+    listed = list(labels)
+    if not all(isinstance(label, str | Integral | tuple) for label in listed):
+        return listed  # other objects may print differently in every process
+    return sorted(listed, key=lambda label: (len(str(label)), str(label)))
+
+
+def assemble(
+    listing: Listing, keep: Threshold | None = None, weight_by: WeightBy | None = None
+) -> Network:
+    listing = numbered(listing)
+    listing = listing.without(listing.first == listing.second, "links from a person to themselves")
+    meetings = None
+    if listing.times is None:
+        links = merged(listing)
+        if repeats := len(listing.first) - len(links.codes):
+            listing.notes.append(f"Merged repeated and reversed links: {repeats:,}.")
+    else:
+        if keep is not None:
+            listing = kept(listing, keep)
+        meetings = meetings_of(listing)[0]
+        links = links_of(meetings, listing, weight_by)
+    details = describe_people(listing.labels, listing.attributes, listing.notes)
+    first, second = np.divmod(links.codes, max(1, len(listing.labels)))
+    layers, names = links.layers, listing.layer_names or ["other"]
+    if layers is None and "households" in details:
+        apart = details["households"][first] != details["households"][second]
+        layers, names = apart.astype(np.uint8), ["home", "other"]
+        listing.notes.append(f"Links within a household, in the layer home: {(~apart).sum():,}.")
+    return from_links(
+        len(listing.labels),
+        first,
+        second,
+        weights=links.weights,
+        layers=layers,
+        layer_names=tuple(names),
+        labels=listing.labels,
+        meetings=meetings,
+        why_no_meetings=listing.why_no_times,
+        notes=tuple(listing.notes),
+        **details,
+    )
+
+
+def numbered(listing: Listing) -> Listing:
+    """With people and layers in their sorted order."""
+    labels = in_label_order(listing.labels)
+    place = places(listing.labels, labels)
+    listing = replace(
+        listing, labels=labels, first=place[listing.first], second=place[listing.second]
+    )
+    if listing.layers is not None:
+        given = [
+            name.lower() if name.lower() in LAYERS else name or "other"
+            for name in listing.layer_names
+        ]
+        listing.layer_names = sorted(set(given))
+        listing.layers = places(given, listing.layer_names)[listing.layers]
+        if len(listing.layer_names) > MOST_LAYERS:
+            raise InputError(f"the links have more than {MOST_LAYERS} layers. Merge some.")
+    return listing
+
+
+def places(items: list[Any], among: list[Any]) -> NDArray[np.int32]:
+    place = {item: number for number, item in enumerate(among)}
+    return np.array([place[item] for item in items], dtype=np.int32)
+
+
+def pair_codes(listing: Listing) -> NDArray[np.int64]:
+    lower = np.minimum(listing.first, listing.second).astype(np.int64)
+    higher: NDArray[np.int64] = np.maximum(listing.first, listing.second)
+    return np.asarray(lower * len(listing.labels) + higher)
+
+
+def merged(listing: Listing) -> Links:
+    """A pair takes its greatest weight, and that row's layer unless another row says home."""
+    codes = pair_codes(listing)
+    if (listing.weights is None and listing.layers is None) or not len(codes):
+        codes.sort()
+        return Links(codes[changes(codes)], listing.weights, listing.layers)
+    order = np.argsort(codes)
+    is_first = changes(codes[order])
+    firsts, link = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    weights = np.ones(len(codes)) if listing.weights is None else listing.weights[order]
+    heaviest = np.fmax.reduceat(weights, firsts)
+    layers = None
+    if listing.layers is not None:
+        layers = listing.layers[order]
+        candidates = np.where(weights < heaviest[link], MOST_LAYERS, layers)
+        home = listing.layer_names.index("home") if "home" in listing.layer_names else -1
+        at_home = np.logical_or.reduceat(layers == home, firsts)
+        layers = np.where(at_home, home, np.minimum.reduceat(candidates, firsts))
+    if listing.weights_add_up:
+        # Each direction is added up apart, since some files list every occasion both ways.
+        upward = (listing.first < listing.second)[order]
+        totals = [np.add.reduceat(np.where(way, weights, 0), firsts) for way in (upward, ~upward)]
+        heaviest = np.maximum(*totals)
+    return Links(codes[order[firsts]], None if listing.weights is None else heaviest, layers)
+
+
+def meetings_of(listing: Listing) -> tuple[Meetings, NDArray[np.int64]]:
+    """The records, and which of them each row is. Rows of one pair and time become one record."""
+    assert listing.times is not None and listing.lengths is not None
+    codes = pair_codes(listing)
+    order = np.lexsort((listing.times, codes))
+    codes, times = codes[order], listing.times[order]
+    is_first = changes(codes) | changes(times)
+    firsts = np.flatnonzero(is_first)
+
+    def best(choose: np.ufunc, values: NDArray[np.float64] | None) -> Any:
+        return None if values is None else choose.reduceat(values[order], firsts)
+
+    lower, higher = np.divmod(codes[firsts], len(listing.labels))
+    meetings = Meetings(
+        lower.astype(np.int32),
+        higher.astype(np.int32),
+        times[firsts],
+        lengths=best(np.fmax, listing.lengths),
+        step=listing.step,
+        days=listing.days,
+        distances=best(np.fmin, listing.distances),
+        signals=best(np.fmax, listing.signals),
+    )
+    record_of_row = np.empty(len(order), dtype=np.int64)
+    record_of_row[order] = np.cumsum(is_first) - 1
+    return meetings, record_of_row
+
+
+def kept(listing: Listing, keep: Threshold) -> Listing:
+    """Without the rows below a threshold, and without the people whom that leaves unlinked."""
+    meetings, record_of_row = meetings_of(listing)
+    try:
+        keep.check_against(meetings)
+    except InputError as error:
+        raise error.under("network.keep") from None
+    listing = listing.without(~keep.passed_by(meetings)[record_of_row], "rows below network.keep")
+    if not len(listing.first):
+        raise InputError("no contact passes this threshold. Loosen it.", "network.keep")
+    stays = np.array([label in listing.enrolled for label in listing.labels])
+    stays[listing.first] = stays[listing.second] = True
+    if not stays.all():
+        listing.notes.append(f"Left out people who then have no link: {(~stays).sum():,}.")
+    place = np.cumsum(stays) - 1
+    labels = [label for label, stay in zip(listing.labels, stays, strict=True) if stay]
+    return replace(listing, labels=labels, first=place[listing.first], second=place[listing.second])
+
+
+def links_of(meetings: Meetings, listing: Listing, weight_by: WeightBy | None) -> Links:
+    if repeats := len(listing.first) - len(meetings):
+        listing.notes.append(f"Merged repeated and reversed rows of one time: {repeats:,}.")
+    if listing.weights is None and listing.layers is None:
+        firsts = meetings.starts_pair()
+        lower = meetings.lower[firsts].astype(np.int64)
+        links = Links(lower * len(listing.labels) + meetings.higher[firsts])
+    else:
+        links = merged(listing)
+    if weight_by is None and links.weights is not None:
+        return links
+    if weight_by == "days":
+        return links._replace(weights=meetings.total_by_pair(meetings.starts_day()))
+    amounts = np.ones(len(meetings)) if weight_by == "records" else meetings.lengths / HOUR
+    return links._replace(weights=meetings.total_by_pair(amounts))
