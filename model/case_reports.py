@@ -143,8 +143,8 @@ def round_by_lot(expected: NDArray[np.float64], lot: float) -> NDArray[np.int64]
     Plain rounding would seed nobody in a small population, where every cell expects a fraction.
     """
     running = np.floor(np.cumsum(expected) + lot).astype(np.int64)
-    whole: NDArray[np.int64] = np.diff(running, prepend=0)
-    return whole.reshape(expected.shape)
+    whole: NDArray[np.int64] = np.diff(running, prepend=0).reshape(expected.shape)
+    return whole
 
 
 def line_up(cells: NDArray[np.int64], cell_count: int, key: int) -> NDArray[np.int64]:

@@ -33,12 +33,18 @@ class Groups(NamedTuple):
 
 
 def draw_sizes(shares: NDArray[Any], people: int, generator: np.random.Generator) -> NDArray[Any]:
-    """Sizes that add up to `people`. The shares are those of the sizes 1, 2, 3 and so on."""
-    choices, chances = np.arange(1, len(shares) + 1), shares / shares.sum()
+    """Sizes that add up to `people`. The shares are those of the sizes 1, 2, 3 and so on.
+
+    They are taken at even steps through the distribution and then shuffled, so that even
+    a small population has its fair share of large groups, on which an outbreak depends most.
+    """
+    mean = np.average(np.arange(1, len(shares) + 1), weights=shares)
+    running = np.cumsum(shares) / np.sum(shares)
     sizes = np.empty(0, dtype=np.int64)
     while (left := people - sizes.sum()) > 0:
-        more = generator.choice(choices, int(left / (choices @ chances)) + 1, p=chances)
-        sizes = np.concatenate([sizes, more])
+        count = int(left / mean) + 1
+        steps = (generator.permutation(count) + 0.5) / count
+        sizes = np.concatenate([sizes, 1 + np.searchsorted(running, steps)])
     ends = np.cumsum(sizes)
     return np.diff(ends[ends < people], prepend=0, append=people) if people else sizes
 

@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from epitrace.model.networks.files import values
@@ -17,6 +18,8 @@ from epitrace.model.networks.regions import MOST_REGIONS, Regions
 CODE_HEADERS = ("fips", "county_fips", "fips_code", "geoid", "code", "id")
 NAME_HEADERS = ("name", "county", "county_name", "region", "district", "area")
 USUAL_BANDS = ("age_0_4", "age_5_17", "age_18_49", "age_50_64", "age_65_plus")
+NO_CODE = ("na", "n/a", "nan", "null", "none", "-", "unknown")
+THOUSANDS_POINTS = r"[1-9]\d{0,2}(\.\d{3})+"
 BAND = re.compile(
     r"(?:(?:age[sd]?|pop|population)_)?"
     r"(?:under_(?P<under>\d+)|(?P<first>\d+)(?:_(?:to_)?(?P<last>\d+))?)"
@@ -34,7 +37,7 @@ def read_regions(path: Path) -> tuple[Regions, list[str]]:
     if not people.any():
         raise table.error("has nobody in it. Fill in the people of each age.")
     if stated := table.find("population", "total"):
-        differs = np.abs(values.numbers_or_nan(table, stated) - people.sum(axis=1)) > 0.5
+        differs = np.abs(head_counts(table, stated, allow_missing=True) - people.sum(axis=1)) > 0.5
         if differs.any():
             place = table.place(int(differs.argmax()))
             table.notes.append(
@@ -72,6 +75,11 @@ def band_of(column: Column) -> tuple[int, int] | None:
 
 
 def head_counts(table: Table, column: Column, allow_missing: bool = False) -> NDArray[np.float64]:
+    # People come whole, so in a column of such cells 1.811 is far more than two of them.
+    has_point = column.matches(r".*\..*")
+    if has_point.any() and column.matches(THOUSANDS_POINTS)[has_point].all():
+        table.notes.append(f"Took the points in {table.title_of(column)} to mark thousands.")
+        column = Column(pc.replace_substring(column.cells, ".", ""), column.header)
     counts = values.numbers(table, column, allow_missing)
     wrong = (counts < 0) | (counts > 1e11)
     if wrong.any():
@@ -105,4 +113,4 @@ def plain_code(code: str) -> str:
     digits = re.fullmatch(r"(?:\d{7}US|')?(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", code[:100])
     if digits:
         return str(int(re.sub(r"\D", "", digits[1])))
-    return "" if code.lower() in values.MISSING else code.casefold()
+    return "" if code.lower() in NO_CODE else code.casefold()
