@@ -62,7 +62,9 @@ class CaseReports(Part):
             raise InputError("give a cases_file, or daily_cases and earlier_cases.")
 
     def numbers(self, people: int) -> tuple[int, int]:
-        """The exposed and the immune that the totals lead one to expect."""
+        """The exposed and the immune to expect. A file's are not known until it meets a network."""
+        if self.cases_file is not None:
+            return 0, 0
         scale = self.infections_per_case * people / 100_000
         return round(self.daily_cases * self.days * scale), int(self.earlier_cases * scale)
 
