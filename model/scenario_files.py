@@ -1,6 +1,7 @@
 """Scenario files: the presets that ship with epitrace, and users' own."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import cache
@@ -59,12 +60,27 @@ def read_text(path: Path) -> str:
 
 def parse(text: str, origin: str) -> dict[str, Any]:
     try:
-        return without_stamp(tomllib.loads(text))
+        return without_stamp(tomllib.loads(as_typed(text)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f"{origin} is not valid TOML: {error}. Text needs straight quotes and decimals a "
-            "point; `epitrace init tti` writes an example."
+            f"{origin} is not valid TOML: {error}. {likely_mend(text, str(error))}; "
+            "`epitrace init tti` writes an example."
         ) from None
+
+
+def as_typed(text: str) -> str:
+    """Without what copying from a web page adds: a code fence, and no-break spaces."""
+    text = re.sub(r"\A(\s*)```\w*|```\s*\Z", r"\1", text)
+    # Within quotes a no-break space may be meant, as in the name of a file.
+    return re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda found: found[1] or " ", text)
+
+
+def likely_mend(text: str, error: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if "\\" in line:
+        return "Write a Windows path with / for \\, or in 'single quotes'"
+    return "Text needs straight quotes and decimals a point"
 
 
 def anchor_paths(table: dict[str, Any], folder: Path) -> None:

@@ -23,7 +23,7 @@ NAMES = {
 """What each attribute that epitrace knows may be called, best first."""
 UNKNOWN = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", ".", "unknown", "<na>"}
 OLDEST = 125
-AGE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:\+|(?:-|–|to) ?(\d+))? ?(?:y|yrs|years)?")
+AGE = re.compile(r"(\d+(?:[.,]\d+)?(?:e[-+]\d\d)?) ?(?:\+|(?:-|–|to) ?(\d+))? ?(?:y|yrs|years)?")
 
 
 def find_attribute(attribute: str, names: list[str]) -> str | None:

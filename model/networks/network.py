@@ -1,5 +1,6 @@
 """Who can meet whom, as arrays that both engines share and neither changes."""
 
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -73,6 +74,8 @@ class Network:
     def index_of(self, label: object) -> int:
         """The number of the person with a label, whether it is typed as 7 or "7"."""
         text = str(label)
+        if self.labels is not None and text not in self._index_by_label:
+            text = unicodedata.normalize("NFC", text)  # as labels from files are
         if self.labels is None:
             if text.isdecimal() and int(text) < self.people:
                 return int(text)

@@ -45,10 +45,11 @@ def read_delimited(path: Path, text: str, notes: list[str]) -> Table:
     check_width(path, lines, separator)
     if separator == "\t":  # a line of numbers that was typed in later may have a space for its tab
         lines = pc.replace_substring_regex(lines, r"^(\d+) +(\d+) *$", "\\1\t\\2")
-    has_quotes = pc.any(pc.match_substring(lines, '"')).as_py()
-    blocks = quoted_blocks if has_quotes else plain_blocks
-    details = {"separator": separator, "comments": tuple(above), "notes": notes}
-    return from_blocks(path, blocks(path, lines, numbers, separator), **details)
+    if pc.any(pc.match_substring(lines, '"')).as_py():
+        blocks = quoted_blocks(path, lines, numbers, separator)
+    else:
+        blocks = plain_blocks(lines, numbers, separator)
+    return from_blocks(path, blocks, separator=separator, comments=tuple(above), notes=notes)
 
 
 def sort_lines(lines: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -97,7 +98,7 @@ def check_width(path: Path, lines: Any, separator: str) -> None:
 
 
 def plain_blocks(
-    path: Path, lines: Any, numbers: NDArray[np.int64], separator: str
+    lines: Any, numbers: NDArray[np.int64], separator: str
 ) -> Iterator[tuple[Any, Any]]:
     for start in range(0, len(lines), BLOCK_ROWS):
         block = lines[start : start + BLOCK_ROWS]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 HEAD_BYTES = 50_000
 GRAPH_FORMATS = {
     r"\A\s*<(\?xml|!|graphml|gexf|html)": markup.read_xml,
-    r"(?m)^\s*graph\s*\[": markup.read_gml,
+    r"(?m)^[ \t]*graph\s*\[": markup.read_gml,
     r"(?im)^[ \t]*\*vertices\b": numbered.read_pajek,
     r"(?i)\A\s*%+ ?MatrixMarket": numbered.read_matrix_market,
 }
@@ -43,7 +43,7 @@ def read_network(options: "FileNetwork") -> Network:
     listing = without_empty_rows(listing)
     if not (listing.first != listing.second).any():
         raise fault(path, "has no link between two different people. Check its columns.")
-    note_twins(listing)
+    note_odd_labels(listing)
     if options.people_file is not None:
         add_people(listing, options.people_file, options.encoding)
     keep = None if options.keep == Threshold() else options.keep
@@ -105,7 +105,7 @@ def without_dictionaries(text: str) -> str | None:
         weight = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", attributes[0])
         return first[1] + (weight[1] if weight else "1")
 
-    return re.sub(r"(?m)[ ,;\t]\{.*\}$", weight_in, text)
+    return re.sub(r"(?m)[ ,;\t]\{[^{\n]*\}$", weight_in, text)
 
 
 def from_table(table: Table, options: "FileNetwork") -> Listing:
@@ -129,17 +129,16 @@ def without_empty_rows(listing: Listing) -> Listing:
     return listing
 
 
-def note_twins(listing: Listing) -> None:
-    """Labels stay as typed, but two that are nearly the same are probably a slip."""
+def note_odd_labels(listing: Listing) -> None:
+    """Labels stay as typed, but some are probably slips."""
     labels = set(listing.labels)
     if absent := sorted(labels & {"NA", "NaN", "nan", "NULL", "null", "None", "N/A", "n/a", "-1"}):
         listing.notes.append(f"'{absent[0]}' is taken as one person's label, not as a blank.")
+    elif len(labels) > 8 and len(odd := [each for each in labels if not each.isdecimal()]) == 1:
+        listing.notes.append(f"Every label is a number but '{odd[0]}', taken as a person too.")
     seen: dict[str, str] = {}
     for label in listing.labels:
-        twin = seen.setdefault(
-            label if label.isdecimal() and label[0] != "0" else loosely(label), label
-        )
-        if twin != label:
+        if (twin := seen.setdefault(loosely(label), label)) != label:
             listing.notes.append(
                 f"'{twin}' and '{label}' are spelt differently, so are two people."
             )

@@ -26,6 +26,7 @@ PAIRS = re.findall(
     "first/second one/two left/right head/tail from/to quelle/ziel von/nach who/whom",
 )
 """Words that tell the two ends of a link apart, surest first."""
+HEADER_WORDS = {word for word in PERSON_WORDS.union(*PAIRS) if len(word) > 3} | {"id", "with"}
 UNITS = {
     **dict.fromkeys(words("ms millis milliseconds"), "milliseconds"),
     **dict.fromkeys(words("s sec secs second seconds"), "seconds"),
@@ -103,6 +104,8 @@ def starts_with_header(table: Table) -> bool:
         if score(first) > 1 and all(len(cell) > 2 for cell in filled):
             tell(table, is_header=False, reason="names like these are in other rows too")
         return False
+    if all(len(cell) == 1 for cell in filled) and rest.columns[0].matches(r"\pL").any():
+        return False
     return score(first) > 0 or is_unlike_the_rest(table, rest)
 
 
@@ -112,11 +115,17 @@ def is_unlike_the_rest(table: Table, rest: Table) -> bool:
     names, codes, counts = np.unique(ends, return_inverse=True, return_counts=True)
     lone_pairs = (counts[codes.reshape(ends.shape)] == 1).all(axis=0).sum()
     styles = set(map(style, names))
-    differs = all(style(cell) not in styles for cell in table.row(0)[:2])
+    cells, longest = table.row(0)[:2], max(map(len, names))
+    differs = all(style(cell) not in styles or len(cell) > longest + 1 for cell in cells)
+    differs |= any(map(has_header_word, cells)) and not any(map(has_header_word, names[:100]))
     is_header = bool(differs or (lone_pairs + 1) / (len(rest) + 2) < RARE)
     reason = "its words are in no other row" if is_header else "it looks like the other rows"
     tell(table, is_header, reason)
     return is_header
+
+
+def has_header_word(text: str) -> bool:
+    return not HEADER_WORDS.isdisjoint(normalised(text).split("_"))
 
 
 def style(text: str) -> tuple[bool, ...]:

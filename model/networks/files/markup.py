@@ -117,7 +117,7 @@ def read_gml(path: Path, text: str) -> Listing:
     import networkx as nx
 
     # NetworkX refuses a repeated link unless it is told to expect some.
-    text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
     try:
         graph = nx.parse_gml(text, label=None)
     except (

@@ -15,7 +15,7 @@ SURELY_A_MATRIX = 9
 def read_matrix(table: Table) -> Listing | None:
     """None if the table is not a matrix."""
     width = len(table.columns)
-    if width < 3 or not width - 1 <= len(table) <= width + 1:
+    if width < 3 or len(table) < 2 or abs(len(table) - width) > 2:
         return None
     if table.has_header:
         top, body = [column.header for column in table.columns], table
@@ -25,20 +25,34 @@ def read_matrix(table: Table) -> Listing | None:
     side = body.columns[0].texts()
     # Without a corner cell, as R writes it, the labels on top start one place early.
     for across in (top[1:], top[:-1] if not top[-1] else []):
-        if (order := matching_order(across, side)) and not is_bare(table, top, side):
+        if (order := matching_order(across, side)) and not is_bare(top, side):
             return from_cells(body, [body.columns[at + 1] for at in order], side)
-    if len(body) == width and len(set(top)) == width and is_square_of_ties(body, body.columns):
+    if len(body) == width and len(set(top)) == width and is_square_of_ties(body.columns):
         return from_cells(body, body.columns, top)
-    return None if table.has_header else without_header(table)
+    listing = None if table.has_header else without_header(table)
+    if listing is None and not top[0] and width > 5 and has_only_numbers(body.columns[1:]):
+        check_margins(table, top[1:], side)
+    return listing
+
+
+def check_margins(table: Table, across: list[str], down: list[str]) -> None:
+    odd = sorted(set(across) ^ set(down))
+    if odd and set(across) & set(down):
+        problem = f"looks like a matrix, but '{odd[0]}' labels only a row or only a column."
+        raise table.error(f"{problem} Give both margins the same people.")
+
+
+def has_only_numbers(columns: list[Column]) -> bool:
+    return all(column.matches(r"[-+\d.,eE]*|NA|(?i:true|false)").all() for column in columns)
 
 
 def without_header(table: Table) -> Listing | None:
     side, width = table.columns[0].texts(), len(table.columns)
-    if len(table) == width and is_square_of_ties(table, table.columns):
+    if len(table) == width and is_square_of_ties(table.columns):
         table.notes.append("The matrix has no labels, so its people are numbered from 0.")
         return from_cells(table, table.columns, [str(number) for number in range(width)])
     is_labelled = len(table) == len(set(side)) == width - 1 > 2
-    if is_labelled and is_square_of_ties(table, table.columns[1:]):
+    if is_labelled and is_square_of_ties(table.columns[1:]):
         return from_cells(table, table.columns[1:], side)
     return None
 
@@ -47,9 +61,10 @@ def matching_order(across: list[str], down: list[str]) -> list[int] | None:
     """The column of each row's person, if both margins list the same people."""
     if len(across) != len(down) or len(set(down)) != len(down) or not all(down):
         return None
-    if set(across) == set(down):
-        place = {label: at for at, label in enumerate(across)}
-        return [place[label] for label in down]
+    for spelling in (str, str.casefold):
+        place = {spelling(label): at for at, label in enumerate(across)}
+        if len(place) == len(down) and set(place) == set(map(spelling, down)):
+            return [place[spelling(label)] for label in down]
     # R makes names of its column labels: 7 becomes X7 or V7, and a space becomes a point.
     pairs = zip(across, down, strict=True)
     if all(top in (f"X{side}", f"V{side}", re.sub(r"\W", ".", side)) for top, side in pairs):
@@ -57,15 +72,15 @@ def matching_order(across: list[str], down: list[str]) -> list[int] | None:
     return None
 
 
-def is_bare(table: Table, top: list[str], side: list[str]) -> bool:
+def is_bare(top: list[str], side: list[str]) -> bool:
     """The margins of a small square of numbers may match by chance, or as it is symmetric."""
     if not all(map(values.looks_like_a_value, [*top, *side])):
         return False
     return len(top) < 5 or side != sorted(side, key=lambda label: (len(label), label))
 
 
-def is_square_of_ties(table: Table, columns: list[Column]) -> bool:
-    if not all(column.matches(r"[-+\d.,eE]*|NA|(?i:true|false)").all() for column in columns):
+def is_square_of_ties(columns: list[Column]) -> bool:
+    if not has_only_numbers(columns):
         return False
     diagonal = {column[at] for at, column in enumerate(columns)}
     is_zero = all(re.fullmatch(r"0([.,]0+(e\+00)?)?|-|NA|(?i:false)|", cell) for cell in diagonal)

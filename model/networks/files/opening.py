@@ -108,6 +108,8 @@ def as_text(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, 
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     for leftover in "\x00\x1a\ufeff\u200b":  # padding, and marks where files were joined
         text = text.replace(leftover, "")
+    if "\x1b" in text:  # colours, in what was copied from a terminal
+        text = re.sub(r"\x1b(\[[\d;]*m)?", "", text)
     if not text or text.isspace():
         raise fault(path, "is empty. Save or export it again.")
     example = guess and re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from pathlib import Path
 
 from epitrace.model.networks.attributes import NAMES, OLDEST, UNKNOWN, find_attribute, years_of
@@ -68,10 +69,10 @@ def key_column(table: Table, linked: set[str]) -> Column:
     # pandas leaves the labels' column unnamed if they are its index; otherwise it counts rows.
     others = [column for column in table.columns if names[column] not in KNOWN]
     others.sort(key=lambda column: not column.header and tables.counts_rows(column))
+    wanted = set(map(loosely, linked))
     for columns in (candidates, others):
         shared = {
-            column: len(set(map(loosely, linked)) & set(map(loosely, column.distinct[0])))
-            for column in columns[:20]
+            column: len(wanted & set(map(loosely, column.distinct[0]))) for column in columns[:20]
         }
         if any(shared.values()):
             return max(shared, key=lambda column: shared[column])
@@ -82,7 +83,10 @@ def key_column(table: Table, linked: set[str]) -> Column:
 
 def loosely(label: str) -> str:
     """Alike for 7, 007 and 7.0, and for Ann Lee and ann  lee."""
-    return re.sub(r"^0+(?=\d+(\.0+)?$)|(?<=\d)\.0+$", "", " ".join(label.casefold().split()))
+    if label.isascii() and label.isdecimal():
+        return label.lstrip("0") or "0"
+    words = unicodedata.normalize("NFKC", label).casefold().rstrip(".").split()
+    return re.sub(r"^0+(?=\d+(\.0+)?$)|(?<=\d)\.0+$", "", " ".join(words))
 
 
 def check_spellings(table: Table, labels: list[str], linked: set[str]) -> None:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from decimal import Decimal
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,9 @@ TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 SURELY_DECIMAL_COMMA = re.compile(r",(\d{1,2}|\d{4,})(e.*)?$|^[-+]?(0|\d{4,})?,|\.\d{3},")
 SURELY_DECIMAL_POINT = re.compile(r"\.(\d{1,2}|\d{4,})(e.*)?$|^[-+]?(0|\d{4,})?\.|,\d{3}[.,]")
-WHOLE_AS_DECIMAL = r"-?\d+\.0+|\d\.\d{15,}e\+\d\d"
+EXPONENT = r"\d(\.\d{1,20})?[eE]\+[01]\d"
+SHORTENED_FROM = 11
+"""The exponent at which spreadsheets begin to round a number as they save it."""
 
 
 def looks_like_a_value(text: str) -> bool:
@@ -87,14 +90,30 @@ def labels(table: Table, column: Column) -> tuple[list[str], NDArray[np.int32]]:
         if problem := problem_with_label(text):
             row = int((codes == code).argmax())
             raise table.error(f"{table.title_of(column)} {problem}", row)
-    # One empty cell makes pandas write 7 as 7.0 in that column, and not in the other.
-    if all(re.fullmatch(WHOLE_AS_DECIMAL, text) and float(text).is_integer() for text in texts):
-        plain = [text.split(".")[0] if "e" not in text else str(int(float(text))) for text in texts]
-        table.notes.append(
-            f"In {table.title_of(column)}, took {texts[0]} for {plain[0]}, and so on."
-        )
-        return plain, codes
-    return texts, codes
+    return (as_whole_numbers(table, column) if was_taken_for_numbers(column) else texts), codes
+
+
+def was_taken_for_numbers(column: Column) -> bool:
+    """pandas may write 7 as 7.0 in one column and not in the other, and R writes 1e+05."""
+    distinct = Column(column.cells.unique())
+    has_exponent = distinct.matches(EXPONENT)
+    if has_exponent.any():
+        return bool((has_exponent | distinct.matches(r"\d+")).all())
+    return bool(distinct.matches(r"-?\d+\.0+").all())
+
+
+def as_whole_numbers(table: Table, column: Column) -> list[str]:
+    texts, plain = column.distinct[0], []
+    for text in texts:
+        digits, _, exponent = text.lower().partition("e")
+        is_rounded = exponent and int(exponent) >= max(SHORTENED_FROM, len(digits) - 1)
+        if exponent and (is_rounded or Decimal(text) % 1):
+            problem = f"the label {text} has lost digits. Format the column as text, and export it"
+            raise table.error(f"{problem} again.", int(column.equals(text).argmax()))
+        plain.append(f"{Decimal(text):.0f}" if exponent else text.partition(".")[0])
+    typed, meant = next(pair for pair in zip(texts, plain, strict=True) if pair[0] != pair[1])
+    table.notes.append(f"In {table.title_of(column)}, took {typed} for {meant}, and the like.")
+    return plain
 
 
 def problem_with_label(text: str) -> str | None:

@@ -1,0 +1,91 @@
+import networkx as nx
+import pytest
+from read_networks import layer_of, notes_of
+
+import epitrace
+from epitrace.model.errors import InputError
+from epitrace.model.networks.graph import from_graph
+
+LINKS = "from,to\n1,2\n2,3\n"
+PEOPLE = "id,age,household,region\n1,4,A,north\n2,35,A,north\n3,65,B,south\n4,17,B,south\n"
+
+
+@pytest.mark.parametrize(
+    "people",
+    [
+        PEOPLE,
+        "Our pupils\n\n" + PEOPLE.upper().replace("NORTH", "north").replace("SOUTH", "south"),
+        ",Person ID,Age (years),hid,county\n0,4,17,9,south\n1,3,65,9,south\n"
+        "2,2,35,8,north\n3,1,4,8,north",
+        "region;age;home;code\nnorth;0-4;A;1\nnorth;35,5;A;2\nsouth;65+;B;3\nsouth;10-19;B;4",
+        ",age,household,region\n1,4,A,north\n2,35,A,north\n3,65,B,south\n4,17,B,south\n",
+        "id,age,household,region\n1.0,4,A,north\n2.0,35,A,north\n3.0,65,B,south\n4.0,17,B,south\n",
+    ],
+)
+def test_a_table_adds_ages_households_regions_and_the_unlinked(read, people):
+    network = read(LINKS, people)
+    assert (network.labels, network.links) == (["1", "2", "3", "4"], 2)
+    assert network.age_groups.tolist() == [0, 2, 4, 1]
+    assert network.households.tolist() == network.regions.tolist() == [0, 0, 1, 1]
+    assert network.region_names == ("north", "south")
+    assert (layer_of(network, 1, 2), layer_of(network, 2, 3)) == ("home", "other")
+
+
+def test_the_nodes_of_a_graph_work_likewise(read):
+    graph = nx.Graph([(1, 2), (2, 3)])
+    for row in PEOPLE.split()[1:]:
+        label, age, household, region = row.split(",")
+        graph.add_node(int(label), age=int(age), household=household, region=region)
+    network, expected = from_graph(graph), read(LINKS, PEOPLE)
+    for name in ("age_groups", "households", "regions", "layers"):
+        assert getattr(network, name).tolist() == getattr(expected, name).tolist()
+
+
+def test_the_layers_of_the_links_are_kept(read):
+    assert layer_of(read("from,to,layer\n1,2,work\n", PEOPLE), 1, 2) == "work"
+
+
+def test_what_is_unknown_is_told_and_joins_nobody(read):
+    network = read(LINKS + "3,5\n", "id,age,household\n1,NA,\n2,70,\n")
+    assert network.age_groups.tolist() == [2, 4, 2, 2]
+    assert len(set(network.households)) == 4
+    assert "whom it lacks: 2" in notes_of(network)
+    assert "unknown age, who count as 18-49: 3" in notes_of(network)
+
+
+def test_without_a_header_the_second_column_is_a_group_and_none_is_an_age(read):
+    network = read(LINKS, "9\tMP\t17\n1\tPC\t18\n2\tPC\t17\n3\tMP\t19\n")
+    assert network.traits["group"] == ["PC", "PC", "MP", "MP"]
+    assert network.age_groups is None
+
+
+@pytest.mark.parametrize(
+    ("people", "message"),
+    [
+        ("id,age\n001,5\n2,6\n", "line 2: '001' is '1' in the links"),
+        ("id,age\nAnn,5\nBob,6\n", "none of its people"),
+        ("id,age\n1,5\n2,6\n1,50\n", "line 4: '1' is listed twice"),
+        ("id,age\n1,5\n2,1985\n", "line 3: 'age' has '1985', which is no age"),
+        ("id,age\n1,5\n2,-1\n", "line 3: 'age' has '-1'"),
+        ("age,household\n1,2\n2,3\n", "no column names the people"),
+        ("id,age,Age\n1,2,3\n", "2 columns called"),
+    ],
+)
+def test_a_table_that_does_not_fit_is_refused(read, people, message):
+    with pytest.raises(InputError, match=f"people.csv.*{message}"):
+        read(LINKS, people)
+
+
+@pytest.mark.parametrize("seed", [7, "7"])
+def test_labels_match_named_seeds_and_come_back_in_the_results(tmp_path, seed):
+    (tmp_path / "links.csv").write_text("from,to\n7,Müller\nMüller,NA\n007,x\n", "utf-8")
+    scenario = {
+        "network": tmp_path / "links.csv",
+        "contacts": {"kind": "daily", "probability": 1},
+        "disease": "si",
+        "seeding": {"people": [seed]},
+        "days": 5,
+    }
+    model = epitrace.EpidemicModel(scenario, run_seed=1)
+    model.run_model()
+    assert {each.label for each in model.people if each.state.infected} == {"7", "Müller", "NA"}

@@ -1,0 +1,35 @@
+import pytest
+
+from epitrace.model.errors import InputError
+from epitrace.model.scenario import Scenario
+from epitrace.model.scenario_files import preset_text
+
+CLEAN = preset_text("recorded").replace('description = "', 'description = "Müller: ')
+
+
+def load(folder, contents):
+    path = folder / "scenario.toml"
+    path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+    return Scenario.load(path).to_toml()
+
+
+SAVED = {
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "fence": f"```toml\n{CLEAN}```\n",
+    "no-break spaces": CLEAN.replace(" = ", "\xa0=\xa0"),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, way):
+    assert load(tmp_path, SAVED[way]) == load(tmp_path, CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("line", "mend"),
+    [(r'network = "C:\Users\me.csv"', "Windows path"), ("network = “me.csv”", "straight quotes")],
+)
+def test_broken_toml_names_the_line_and_the_mend(tmp_path, line, mend):
+    with pytest.raises(InputError, match=f"scenario.toml.*line 2.*{mend}"):
+        load(tmp_path, f"days = 5\n{line}\n")
