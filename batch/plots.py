@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from epitrace.batch.comparison import SHARES
+from epitrace.batch.comparison import SHARES, unbeaten
 
+COSTS = {"confined_days": "days in isolation or quarantine", "tests": "tests"}
 WORDS = {
     "attack_rate": "attack rate",
     "peak_prevalence": "peak share infected",
@@ -94,12 +95,17 @@ def last_day_of_note(shares: pd.DataFrame) -> int:
 
 
 def tradeoff(summary: pd.DataFrame, efficiency: pd.DataFrame) -> Figure:
+    """The cost is days confined, or tests if no arm confines anyone."""
     figure, (axis,) = new_figure(width=7.5)
     rows = summary.set_index(["arm", "outcome"])
-    best = efficiency[efficiency["unbeaten"]].sort_values("confined_days")
-    axis.plot(best["confined_days"], best["infections"], color="0.6", linestyle="--", zorder=1)
+    means = rows["mean"].unstack().reset_index()
+    spent = (
+        "tests" if means["tests"].any() and not means["confined_days"].any() else "confined_days"
+    )
+    best = means[unbeaten(means[["infections", spent]].to_numpy())].sort_values(spent)
+    axis.plot(best[spent], best["infections"], color="0.6", linestyle="--", zorder=1)
     for arm, colour in palette_for(efficiency["arm"]).items():
-        cost, harm = rows.loc[arm, "confined_days"], rows.loc[arm, "infections"]
+        cost, harm = rows.loc[arm, spent], rows.loc[arm, "infections"]
         axis.errorbar(
             cost["mean"],
             harm["mean"],
@@ -108,16 +114,20 @@ def tradeoff(summary: pd.DataFrame, efficiency: pd.DataFrame) -> Figure:
             color=colour,
             marker="o",
             markersize=9,
+            clip_on=False,
             markerfacecolor=colour if arm in set(best["arm"]) else "white",
         )
         place = (cost["mean"], harm["mean"])
         axis.annotate(as_text(arm), place, xytext=(8, 6), textcoords="offset points")
     axis.margins(0.15)
-    axis.set(xlabel="days in isolation or quarantine", ylabel="infections", ylim=(0, None))
+    axis.set(xlabel=COSTS[spent], ylabel="infections")
+    axis.set_ylim(0, max(axis.get_ylim()[1], 1.12 * means["infections"].max()))
     axis.set(title="What each policy buys, and what it costs", xlim=(0, None))
     for scale in (axis.xaxis, axis.yaxis):
         scale.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    note = "Filled: no other arm has both fewer infections and fewer days. Bars are 90% intervals."
+    note = (
+        "Filled: no other arm has both fewer infections and a lower cost. Bars are 90% intervals."
+    )
     figure.supxlabel(note, fontsize="small")
     return figure
 

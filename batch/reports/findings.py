@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from epitrace.batch.comparison import summarise
-from epitrace.batch.plots import words_for
+from epitrace.batch.plots import COSTS, words_for
 from epitrace.batch.results import Results
 from epitrace.batch.sweeps import SweepResults, profiles
 from epitrace.batch.sweeps.printing import amount, short
 
 MOST_POINTS_JUDGED = 500
+FEW_NETWORKS = 5
 
 
 def of_run(results: Results, outcome: str) -> list[str]:
@@ -20,21 +21,32 @@ def of_run(results: Results, outcome: str) -> list[str]:
     sentences = compare_arms(runs, outcome)
     if len(results.arms) > 1:
         sentences += costs(results.runs, results.arms[0], ranked(runs)[0].arm)
-    return sentences
+    return sentences + few_networks(runs)
 
 
 def of_sweep(results: SweepResults, outcome: str) -> list[str]:
-    keys = [f"{sentence}." for sentence in describe_keys(results, outcome)]
+    remarks = [f"{sentence}." for sentence in describe_keys(results, outcome)]
+    remarks += few_networks(results.runs[results.runs["point"] == results.runs["point"].iloc[0]])
     twinned = profiles.with_twins(results.runs, results.arms[0])
     if twinned["arm"].nunique() < 2:
-        return [describe_range(results, outcome), *keys]
+        return [describe_range(results, outcome), *remarks]
     pooled = profiles.pooled(twinned, results.arms, outcome)
     first, *rest = compare_arms(pooled, outcome)
     count, best = twinned["point"].nunique(), ranked(pooled)[0].arm
     if count > 1:
         first = f"Averaged over the {count:,} points, {first[0].lower()}{first[1:]}"
         rest = describe_spread(results, twinned, best, outcome) + rest
-    return [first, *rest, *costs(twinned, results.arms[0], best), *keys]
+    return [first, *rest, *costs(twinned, results.arms[0], best), *remarks]
+
+
+def named(outcome: str) -> str:
+    return f"the {words_for(outcome)}"
+
+
+def few_networks(runs: pd.DataFrame) -> list[str]:
+    count = runs["network_number"].nunique()
+    advice = f"The runs are on only {count} networks, so the intervals are wide. Make more runs."
+    return [advice] * (1 < count < FEW_NETWORKS)
 
 
 def ranked(runs: pd.DataFrame) -> list[Any]:
@@ -43,7 +55,7 @@ def ranked(runs: pd.DataFrame) -> list[Any]:
 
 
 def compare_arms(runs: pd.DataFrame, outcome: str) -> list[str]:
-    baseline, words = next(summarise(runs).itertuples()), words_for(outcome)
+    baseline, words = next(summarise(runs).itertuples()), named(outcome)
     others = ranked(runs)
     if not others:
         ends = f"{amount(outcome, baseline.low)} to {amount(outcome, baseline.high)}"
@@ -59,7 +71,7 @@ def compare_arms(runs: pd.DataFrame, outcome: str) -> list[str]:
 
 
 def compare(row: Any, baseline: Any, outcome: str) -> str:
-    words, (ours, theirs) = words_for(outcome), (amount(outcome, r.mean) for r in (row, baseline))
+    words, (ours, theirs) = named(outcome), (amount(outcome, r.mean) for r in (row, baseline))
     both = f"{ours} against {theirs} in '{baseline.arm}'"
     if math.isnan(row.ratio):
         return f"The arm '{row.arm}' has {words} at {both}."
@@ -78,11 +90,11 @@ def percent(share: float) -> str:
 
 
 def costs(runs: pd.DataFrame, baseline: str, arm: str) -> list[str]:
-    means = runs.groupby("arm")[["confined_days", "tests"]].mean()
+    means = runs.groupby("arm")[list(COSTS)].mean()
     spent = [
         f"{amount(cost, means.loc[arm, cost])} {unit} "
         f"(against {amount(cost, means.loc[baseline, cost])})"
-        for cost, unit in (("confined_days", "days in isolation or quarantine"), ("tests", "tests"))
+        for cost, unit in COSTS.items()
         if means.loc[[arm, baseline], cost].any()
     ]
     return [f"On average, '{arm}' costs {' and '.join(spent)}."] if spent else []
@@ -98,16 +110,14 @@ def describe_range(results: SweepResults, outcome: str) -> str:
     if len(means) == 1:
         return compare_arms(profiles.pooled(runs, results.arms, outcome), outcome)[0]
     if means.nunique() == 1:
-        return (
-            f"At every point, the mean of {words_for(outcome)} is {amount(outcome, means.max())}."
-        )
+        return f"At every point, the mean of {named(outcome)} is {amount(outcome, means.max())}."
     low, high = (
         f"{amount(outcome, means[point])} at {place_of(results, point)}"
         for point in (means.idxmin(), means.idxmax())
     )
     is_noise = results.importance(outcome)["within_noise"].all()
     doubt = ", but that is within the noise" * bool(is_noise)
-    return f"The mean of {words_for(outcome)} goes from {low} to {high}{doubt}."
+    return f"The mean of {named(outcome)} goes from {low} to {high}{doubt}."
 
 
 def describe_spread(results: SweepResults, runs: pd.DataFrame, arm: str, outcome: str) -> list[str]:
@@ -143,7 +153,7 @@ def describe_keys(results: SweepResults, outcome: str) -> list[str]:
         key, share = clear.iloc[0][["key", "share_of_variance"]]
         sentences.append(
             f"Of the inputs, {key} matters most{where}: it accounts for {percent(share)} "
-            f"of the variance in {words_for(outcome)} between points"
+            f"of the variance in {named(outcome)} between points"
         )
     if len(unsure):
         sentences.append(f"The effect of {', '.join(unsure['key'])}{where} is within the noise")

@@ -28,8 +28,8 @@ class Table(NamedTuple):
 
 
 def outcomes_to_show(runs: pd.DataFrame, outcome: str) -> list[str]:
-    extras = [name for name in EXTRAS if runs[name].any()]
-    return list(dict.fromkeys([outcome, *HEADLINES, *extras]))
+    others = [name for name in (*HEADLINES, *EXTRAS) if runs[name].any()]
+    return list(dict.fromkeys([outcome, *others]))
 
 
 def of_summary(
@@ -59,7 +59,7 @@ def of_sweep(results: SweepResults, outcome: str) -> Table:
 
 def mean_cell(row: dict[str, Any]) -> Cell:
     mean, low, high = (amount(row["outcome"], row[name]) for name in ("mean", "low", "high"))
-    return Cell(mean, f"{low} to {high}" if row["low"] < row["high"] else "")
+    return Cell(mean, f"{low} to {high}" if low != high else "")
 
 
 def ratio_cell(row: dict[str, Any]) -> Cell:

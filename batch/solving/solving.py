@@ -13,7 +13,7 @@ import pandas as pd
 
 from epitrace.batch import storage
 from epitrace.batch.intervals import Estimate
-from epitrace.batch.replicates import resolve_arms, run_seeds
+from epitrace.batch.replicates import resolve_arms, run_seeds, tell_how_networks_were_read
 from epitrace.batch.solving.gauges import Equations, Gauge, Reading, Simulation, reading_of
 from epitrace.batch.solving.search import Search
 from epitrace.batch.solving.solution import Answer, Solution, exactly, with_interval
@@ -71,6 +71,8 @@ def solve(
     solved = resolve_arms(prepared, arms_to_solve(prepared, arms, own_arm, goal))
     if out is not None:
         storage.check_empty(Path(out), overwrite)
+    if progress:
+        tell_how_networks_were_read(solved, seeds[0])
 
     with Workers(jobs, scheduler) as workers:
         gauge: Gauge = Simulation(goal.outcome, days, seeds, engine, workers)

@@ -49,7 +49,8 @@ def number_for(arm: Scenario, key: str, trials: Iterable[float]) -> Number:
         try:
             number = number or number_at(arm.with_values({key: trial}), key)
         except InputError as error:
-            problem = error if "will not do" not in error.problem else problem
+            if not any(words in error.problem for words in ("will not do", "no choice")):
+                problem = error
     if number is None:
         raise problem
     return number

@@ -25,8 +25,8 @@ KEPT_PARCELS = 4
 class Parcel(NamedTuple):
     name: str
     plan: bytes
-    files: dict[str, tuple[str, bytes]]
-    """For each path as the plan spells it: the name of the file, and what it holds."""
+    files: list[tuple[str, bytes]]
+    """The name and content of each. In the pickled plan, its place here stands for its path."""
 
 
 def paths_in(value: Any, key: str = "") -> Iterator[str]:
@@ -52,13 +52,14 @@ def is_path(key: str, value: object) -> bool:
 
 def pack(plan: Plan, with_files: bool) -> Parcel:
     paths = set(paths_in([plan.scenario, list(plan.points)])) if with_files else set()
-    found = {path: Path(path).expanduser() for path in paths}
-    files = {path: (file.name, file.read_bytes()) for path, file in found.items() if file.is_file()}
+    sent = {path: file for path in paths if (file := Path(path).expanduser()).is_file()}
+    files = [(file.name, file.read_bytes()) for file in sent.values()]
+    places = {path: place for place, path in enumerate(sent)}
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
-        def persistent_id(self, value: object) -> tuple[str, bool] | None:
-            is_sent = isinstance(value, str | PurePath) and str(value) in files
-            return (str(value), isinstance(value, str)) if is_sent else None
+        def persistent_id(self, value: object) -> tuple[int, bool] | None:
+            is_sent = isinstance(value, str | PurePath) and str(value) in places
+            return (places[str(value)], isinstance(value, str)) if is_sent else None
 
     page = io.BytesIO()
     try:
@@ -76,18 +77,18 @@ class Unpacked(NamedTuple):
 
 
 def unpack(parcel: Parcel) -> Unpacked:
-    folder = tempfile.TemporaryDirectory(prefix="epitrace-") if parcel.files else None
-    copies = {}
-    for number, (path, (name, content)) in enumerate(parcel.files.items()):
-        assert folder is not None
-        copies[path] = Path(folder.name, str(number), name)
-        copies[path].parent.mkdir()
-        copies[path].write_bytes(content)
+    if not parcel.files:
+        return Unpacked(pickle.loads(parcel.plan), None)
+    folder, copies = tempfile.TemporaryDirectory(prefix="epitrace-"), []
+    for place, (name, content) in enumerate(parcel.files):
+        copies.append(Path(folder.name, str(place), name))
+        copies[place].parent.mkdir()
+        copies[place].write_bytes(content)
 
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, sent: tuple[str, bool]) -> str | Path:
-            path, was_text = sent
-            return str(copies[path]) if was_text else copies[path]
+        def persistent_load(self, sent: tuple[int, bool]) -> str | Path:
+            place, was_text = sent
+            return str(copies[place]) if was_text else copies[place]
 
     return Unpacked(Unpacker(io.BytesIO(parcel.plan)).load(), folder)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from epitrace.batch.replicates import tell_how_networks_were_read
 from epitrace.batch.sweeps.points import Point, describe_point
 from epitrace.model import checks
 from epitrace.model.engines import choose_engine
@@ -89,7 +90,7 @@ def survey(plan: Plan, repeats: int = 1) -> Survey:
     return Survey(list(families.values()), "mesa" if "mesa" in engines else "compiled", daily_rows)
 
 
-def check_and_warn(plan: Plan, families: list[list[int]]) -> None:
+def check_and_warn(plan: Plan, families: list[list[int]], progress: bool) -> None:
     """Refuse a sweep whose networks all seem to fail, and voice what is doubtful throughout.
 
     A doubt about one end alone is no mistake: a sweep often starts from a policy that does nothing.
@@ -102,6 +103,8 @@ def check_and_warn(plan: Plan, families: list[list[int]]) -> None:
             errors.append(error)
         else:
             checks.warn(list(dict.fromkeys(doubt for doubt in first if doubt in last)))
+            if progress:
+                tell_how_networks_were_read({"": plan.scenario_of(cells[0])}, plan.seeds[0])
             return
     if len(families) <= POINTS_TRIED:
         raise errors[0]
@@ -113,6 +116,7 @@ def doubts_at(plan: Plan, family: list[int], one_cell: int) -> list[str]:
     for cell in (cell for cell in family if plan.place_of(cell)[0] == point):
         scenario = plan.scenario_of(cell)
         network = scenario.network.network_for(plan.seeds[0])
+        scenario.seeding.choose(network, plan.seeds[0], scenario.start_date)
         doubts += checks.doubts_about(scenario, network)
     return doubts
 

@@ -14,7 +14,6 @@ from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatte
 
 from epitrace.batch import plots
 from epitrace.batch.plots import as_text, label_outcome, new_figure, palette_for
-from epitrace.batch.printing import HEADLINES
 from epitrace.batch.sweeps import profiles
 from epitrace.batch.sweeps.printing import amount, short
 from epitrace.model.errors import InputError, unknown
@@ -219,7 +218,7 @@ def draw_cells(axis: Axes, cells: pd.DataFrame, lowest: float, highest: float) -
 
 def tradeoff(results: "SweepResults") -> Figure:
     """A panel for each cost that any run has."""
-    costs = [cost for cost in ("confined_days", "tests") if results.runs[cost].any()] or ["tests"]
+    costs = [cost for cost in plots.COSTS if results.runs[cost].any()] or ["tests"]
     cells = results.runs.groupby(["arm", "point"], as_index=False)[["infections", *costs]].mean()
     means, along = cells.merge(results.points), richest_keys(results)[0]
     others = [key for key in results.keys if key != along]
@@ -236,7 +235,7 @@ def tradeoff(results: "SweepResults") -> Figure:
                 if not others and len(rows[[cost, "infections"]].drop_duplicates()) > 1:
                     name_ends(axis, rows[[cost, "infections", along]], colour)
         label_outcome(axis, "infections")
-        axis.set(xlabel=HEADLINES[cost], ylim=(0, None))
+        axis.set(xlabel=plots.COSTS[cost], ylim=(0, None))
         axis.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes[0].legend(title="arm")
     joined = f"Lines follow {along}." * is_joined
@@ -246,12 +245,11 @@ def tradeoff(results: "SweepResults") -> Figure:
 
 def name_ends(axis: Axes, path: pd.DataFrame, colour: Any) -> None:
     for cost, harm, value in path.iloc[[0, -1]].itertuples(index=False):
-        place = {"xytext": (5, 4), "textcoords": "offset points"}
-        axis.annotate(label(value), (cost, harm), color=colour, fontsize="small", **place)  # type: ignore[arg-type]
+        axis.annotate(label(value), (cost, harm), (5, 4), textcoords="offset points", color=colour)
 
 
 def curves(results: "SweepResults") -> Figure:
-    ordered = results.points.sort_values(richest_keys(results)[::-1], kind="stable")
+    ordered = results.points.sort_values(richest_keys(results), kind="stable")
     places = np.unique(np.linspace(0, len(ordered) - 1, MOST_CURVES).round().astype(int))
     chosen = ordered.iloc[places].set_index("point")
     daily = results.daily[results.daily["point"].isin(chosen.index)]

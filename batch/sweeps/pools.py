@@ -5,12 +5,14 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, Protocol
 
 from joblib.externals import loky
+from mesa import batchrunner
 
 from epitrace.batch.sweeps import parcels
 from epitrace.batch.sweeps.plan import Plan
@@ -33,15 +35,16 @@ class Threads:
     """They share one copy of each network. Only the compiled engine lets them run at once."""
 
     def __init__(self, jobs: int) -> None:
-        self.jobs, self.executor = jobs, ThreadPoolExecutor(jobs)
+        self.jobs, self.executor, self.stop = jobs, ThreadPoolExecutor(jobs), threading.Event()
 
     def size(self) -> int:
         return self.jobs
 
     def take_on(self, plan: Plan) -> Submit:
-        return lambda task: self.executor.submit(do_task, plan, task)
+        return lambda task: self.executor.submit(do_task, plan, task, self.stop)
 
     def close(self) -> None:
+        self.stop.set()
         self.executor.shutdown(wait=False, cancel_futures=True)
 
 
@@ -51,6 +54,8 @@ class Processes:
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
         self.executor = loky.ProcessPoolExecutor(jobs, initializer=serve, initargs=(os.getpid(),))
+        with ignoring_ctrl_c():  # the workers take that over, and so do not die while they import
+            self.executor.submit(int)
 
     def size(self) -> int:
         return self.jobs
@@ -62,6 +67,15 @@ class Processes:
         self.executor.shutdown(kill_workers=True)
 
 
+@contextmanager
+def ignoring_ctrl_c() -> Iterator[None]:
+    with ExitStack() as restoring:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            restoring.callback(signal.signal, signal.SIGINT, before)
+        yield
+
+
 def serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed."""
 
@@ -70,6 +84,8 @@ def serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    # The bar in batch_run would make a semaphore, and a killed worker leaves that behind.
+    batchrunner.tqdm.set_lock(threading.RLock())  # type: ignore[attr-defined]
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

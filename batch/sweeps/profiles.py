@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from epitrace.batch import comparison
+from epitrace.batch.intervals import mean_of, ratio_of
 from epitrace.model.errors import InputError, unknown
 
 MOST_LEVELS = 60
 MOST_BINS = 10
+POINTS_IN_A_BIN = 8
 
 
 def check_outcome(runs: pd.DataFrame, outcome: str) -> None:
@@ -40,7 +42,7 @@ def levels_of(points: pd.DataFrame, key: str, dimensions: int) -> pd.Series:
     if not is_binned(points, key):
         return points[key]
     most = MOST_LEVELS // dimensions if is_grid(points) else MOST_BINS
-    bins = min(most, max(2, int((len(points) / 4) ** (1 / dimensions))))
+    bins = min(most, max(2, int((len(points) / POINTS_IN_A_BIN) ** (1 / dimensions))))
     return (
         points[key].groupby(pd.qcut(points[key].rank(), bins, duplicates="drop")).transform("mean")
     )
@@ -68,13 +70,30 @@ def profile(
     if runs.empty:
         raise InputError(f"there are no runs of the arm '{arms[0]}' to compare with.")
     levels = [levels_of(points, key, len(keys)).to_numpy()[runs["point"]] for key in keys]
+    is_sample = not is_grid(points)
 
     def summaries() -> Iterator[pd.DataFrame]:
         for values, rows in runs.groupby(levels, sort=False):
             summary = comparison.summarise(pooled(rows, arms, outcome))
+            if is_sample and rows["point"].nunique() > 1:
+                summary = widened(summary, rows, outcome)
             yield summary.assign(**dict(zip(keys, values, strict=True)))
 
     return pd.concat(summaries(), ignore_index=True)
+
+
+def widened(summary: pd.DataFrame, runs: pd.DataFrame, outcome: str) -> pd.DataFrame:
+    """In a sample, which points fall in a bin is chance too. The two errors add in squares."""
+    means = runs.pivot_table(outcome, "point", "arm")[summary["arm"]].dropna()
+    of_means = [mean_of(means[arm]) for arm in means]
+    of_ratios = [ratio_of(means[arm], means.iloc[:, 0]) for arm in means]
+    highest = 1 if outcome in comparison.SHARES else None
+    for middle, prefix, estimates in (("mean", "", of_means), ("ratio", "ratio_", of_ratios)):
+        margins = np.array([estimate.high - estimate.mean for estimate in estimates])
+        for end, sign in ((f"{prefix}low", -1), (f"{prefix}high", 1)):
+            distance = np.hypot(summary[end] - summary[middle], margins)
+            summary[end] = (summary[middle] + sign * distance).clip(0, None if prefix else highest)
+    return summary
 
 
 def is_within_noise(rows: pd.DataFrame) -> pd.Series:

@@ -69,7 +69,7 @@ def sweep(
         raise InputError(f"that makes over {MOST_RUNS:,} runs, which is the limit. Ask for fewer.")
     families, plan.engine, daily_rows = survey(plan)
     plan.daily = daily_rows <= MOST_DAILY_ROWS
-    check_and_warn(plan, families)
+    check_and_warn(plan, families, progress is True)
     with Workers(jobs, scheduler) as workers:
         work = Sweep(plan, families, table_of(points), workers, progress, cancel)
         manifest = work.manifest(int(seed), choices, samples)

@@ -1,5 +1,6 @@
 """A task is a few batches of runs. This is what a worker does with one."""
 
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ import pyarrow as pa
 from epitrace.batch.results import row_of
 from epitrace.batch.sweeps import daily
 from epitrace.batch.sweeps.plan import Batch, Plan
+from epitrace.model import checks
 from epitrace.model.engines import run_once
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.errors import InputError
@@ -51,11 +53,11 @@ class Harvest:
             daily.add_to(self.totals, cell, totals.copy())
 
 
-def do_task(plan: Plan, task: Task) -> Harvest:
+def do_task(plan: Plan, task: Task, stop: threading.Event | None = None) -> Harvest:
     started, harvest, rows = time.perf_counter(), Harvest(), []
     for batch in task:
         point, arm = plan.place_of(batch.cell)
-        for outbreak in surviving(plan, batch, harvest.failures):
+        for outbreak in surviving(plan, batch, harvest.failures, stop):
             more = plan.measure(outbreak) if plan.measure else {}
             rows.append({"point": point, **row_of(arm, outbreak), **more})
             if plan.daily:
@@ -72,31 +74,37 @@ def table_of(rows: list[dict[str, Any]]) -> pa.Table:
     return pa.table({name: [row.get(name, 0) for row in rows] for name in names})
 
 
-def surviving(plan: Plan, batch: Batch, failures: list[Failure]) -> Iterator[Outbreak]:
-    """If a batch fails, its runs are made one by one, to learn which is at fault."""
+def surviving(
+    plan: Plan, batch: Batch, failures: list[Failure], stop: threading.Event | None
+) -> Iterator[Outbreak]:
+    """If a batch fails, the rest of its runs are made one by one, to learn which are at fault."""
+    cell, seeds, made = *batch, 0
     try:
-        outbreaks = run_batch(plan.scenario_of(batch.cell), batch.seeds, plan.engine)
+        for outbreak in run_batch(plan.scenario_of(cell), seeds, plan.engine, stop):
+            yield outbreak
+            made += 1
     except Exception as error:  # a user's policy may raise anything
-        if len(batch.seeds) == 1:
+        if len(seeds) == 1:
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            failures.append(Failure(batch.cell, batch.seeds[0], f"{kind}{error}"))
+            failures.append(Failure(cell, seeds[0], f"{kind}{error}"))
             return
-        for seed in batch.seeds:
-            yield from surviving(plan, Batch(batch.cell, [seed]), failures)
-    else:
-        yield from outbreaks
+        for seed in seeds[made:]:
+            yield from surviving(plan, Batch(cell, [seed]), failures, stop)
 
 
-def run_batch(arm: Scenario, seeds: list[int], engine: str) -> list[Outbreak]:
-    if engine != "mesa":
-        return [run_once(arm, seed, engine) for seed in seeds]
+def run_batch(
+    arm: Scenario, seeds: list[int], engine: str, stop: threading.Event | None
+) -> Iterator[Outbreak]:
+    if engine == "compiled":
+        checks.doubts_about(arm, arm.network.network_for(seeds[0]))  # as the Mesa model does
+        return (run_once(arm, seed, engine, stop) for seed in seeds)
     last_rows = mesa.batch_run(
         ReportingModel,
         {"scenario": [arm], "run_seed": seeds},
         max_steps=arm.days + 1,
         display_progress=False,
     )
-    return [row["outbreak"] for row in last_rows]
+    return (row["outbreak"] for row in last_rows)
 
 
 class ReportingModel(EpidemicModel):

@@ -13,14 +13,17 @@ from numpy.typing import NDArray
 from epitrace.batch.sweeps import pools
 from epitrace.batch.sweeps.plan import Batch, Plan, by_network
 from epitrace.batch.sweeps.tasks import Harvest, Task, do_task
-from epitrace.model import checks
+from epitrace.model import checks, demands
 from epitrace.model.errors import InputError, ScenarioWarning
+from epitrace.model.networks.source import KEPT_NETWORKS
 
 TASK_SECONDS = 0.25
 MOST_RUNS_IN_A_TASK = 1000
 STRETCH = 16
 """A task may be this many times too long, to keep the runs of one network in one process."""
-WORTH_WORKERS_SECONDS = 8.0
+WORTH_A_POOL_SECONDS = {"compiled": 1.0, "mesa": 8.0}
+WORTH_PROCESSES_SECONDS = 20.0
+MOST_SIZED = 1000
 LINKS_WORTH_SHARING = 500_000
 
 
@@ -33,6 +36,8 @@ class Workers:
         self.seconds_each = TASK_SECONDS
         self.runs_timed = 0
         self.runs_left = 0
+        self.is_in_step = False
+        """Threads on large networks take one run at a time, so that few networks are in use."""
 
     def __enter__(self) -> Self:
         return self
@@ -58,16 +63,25 @@ class Workers:
             yield from self._run_in_pool(plan, tasks)
 
     def _has_pool(self, plan: Plan, families: list[list[int]], repeats: int) -> bool:
-        if self.pool is not None or self.jobs == 1:
-            return self.pool is not None
         # The first run says little: it builds a network, and may load the compiled engine.
-        seconds_left = self.seconds_each * self.runs_left * repeats * (self.runs_timed > 1)
-        jobs = self.jobs or (joblib.cpu_count() if seconds_left > WORTH_WORKERS_SECONDS else 1)
-        if jobs > 1 and self.runs_timed:
-            is_shared = plan.engine == "compiled" and has_large_network(plan, families)
-            jobs = min(jobs, self.runs_left)
-            self.pool = pools.Threads(jobs) if is_shared else pools.Processes(jobs)
+        if self.pool is None and self.jobs != 1 and self.runs_timed > (self.jobs is None):
+            seconds_left = self.seconds_each * self.runs_left * repeats
+            if self.jobs or seconds_left > WORTH_A_POOL_SECONDS[plan.engine]:
+                self.pool = self._new_pool(plan, families, seconds_left)
         return self.pool is not None
+
+    def _new_pool(self, plan: Plan, families: list[list[int]], seconds_left: float) -> pools.Pool:
+        """Threads start at once and share networks, but take turns at the Python around a run."""
+        arms = [plan.scenario_of(cells[0]) for cells in (*families[:MOST_SIZED], families[-1])]
+        largest = max(arms, key=lambda arm: arm.network.size()[1])
+        jobs = min(self.jobs or joblib.cpu_count(), demands.jobs_that_fit(largest, plan.engine))
+        if plan.engine == "compiled":
+            self.is_in_step = largest.network.size()[1] >= LINKS_WORTH_SHARING
+            if self.is_in_step:
+                return pools.Threads(jobs)
+            if seconds_left < WORTH_PROCESSES_SECONDS:
+                return pools.Threads(min(jobs, KEPT_NETWORKS // 2))
+        return pools.Processes(jobs)
 
     def _run_in_pool(self, plan: Plan, tasks: Iterator[Task]) -> Iterator[Harvest]:
         assert self.pool is not None
@@ -114,17 +128,11 @@ class Workers:
 
     def _task_sizes(self) -> tuple[int, int]:
         """The usual number of runs in a task, and the most."""
-        if isinstance(self.pool, pools.Threads):
-            return 1, 1  # so that all of them are at the same network, or the next
+        if self.is_in_step:
+            return 1, 1
         usual = int(min(TASK_SECONDS / self.seconds_each, MOST_RUNS_IN_A_TASK)) or 1
         if self.pool is None or not self.runs_timed:
             return usual, usual
         fair_share = self.runs_left // (2 * self.pool.size())
         most = int(min(STRETCH * TASK_SECONDS / self.seconds_each, MOST_RUNS_IN_A_TASK, fair_share))
         return min(usual, most or 1), most or 1
-
-
-def has_large_network(plan: Plan, families: list[list[int]]) -> bool:
-    """The families at both ends stand for all, since a file's size is known only by reading it."""
-    sources = (plan.scenario_of(families[end][0]).network for end in (0, -1))
-    return any(source.size()[1] >= LINKS_WORTH_SHARING for source in sources)
