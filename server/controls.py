@@ -52,7 +52,7 @@ class Control:
         return {
             "key": self.key,
             "group": "run" if is_general else self.path[depth - 1],
-            "label": "people" if words == "n" else words.removesuffix(" days"),
+            "label": "people" if words == "n" else words,
             "style": self.style,
             "value": self.value if self.style in ("switch", "section") else as_text(self.value),
             "choices": self.choices,
@@ -89,6 +89,10 @@ def controls_of(
     if isinstance(part, Choice) and not isinstance(part, Policy):
         yield kind_control(part, path, parent or Declaration())
     fields = type(part).model_fields
+    if isinstance(part, Fixed):  # set as a bare number, just as a file has it
+        declared = declared_for(part, "days", parent)
+        yield Control(path, "number", part.days, declared, (float,))
+        return
     # What every policy has, such as its first day, matters less than what is its own.
     for name in sorted(fields, key=lambda name: name != "enabled" and is_inherited(part, name)):
         if path or name not in ("arms", "description"):

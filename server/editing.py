@@ -79,7 +79,10 @@ def as_kind(part: Choice, control: Control, kind: str) -> dict[str, Any]:
 
 def with_value(scenario: Scenario, path: Path, value: Any) -> Scenario:
     """Unlike `Scenario.with_values`, this replaces a table whole, so that a row can be deleted."""
-    table = merge(scenario, reduce(lambda inner, name: {name: inner}, path[::-1], dict[str, Any]()))
+    # Naming an option unsets its alternatives, which merely emptying its box should not.
+    opened = path[:-1] if value is None else path
+    empty: dict[str, Any] = {}
+    table = merge(scenario, reduce(lambda inner, name: {name: inner}, reversed(opened), empty))
     reduce(member_of, path[:-1], table)[path[-1]] = value
     return Scenario(**table)
 

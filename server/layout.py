@@ -25,6 +25,8 @@ _layouts: WeakKeyDictionary[Network, Points] = WeakKeyDictionary()
 
 def layout_of(network: Network) -> Points:
     """An x and a y for each person, each from 0 to 1."""
+    if network.people == 1:
+        return np.full((1, 2), 0.5)
     if network not in _layouts:
         _layouts[network] = in_unit_square(spaced_out(squared(evened(settled(network)))))
     return _layouts[network]

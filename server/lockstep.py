@@ -1,9 +1,11 @@
 """One Mesa model for each arm, kept at the same time."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from epitrace.model.epidemic import EpidemicModel
-from epitrace.model.errors import ScenarioWarning
+from epitrace.model.errors import InputError, ScenarioWarning
 from epitrace.model.event_log import Entry
 from epitrace.model.scheduler import Event
 from epitrace.server.choices import Choices
@@ -13,6 +15,7 @@ from epitrace.server.coming import people_in, what_will_happen
 class Lockstep:
     def __init__(self, choices: Choices) -> None:
         choices.check()
+        self.is_broken = False
         with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # the page tells
             self.models = {
                 name: EpidemicModel(arm, run_seed=choices.run_seed, log_events=True)
@@ -29,8 +32,9 @@ class Lockstep:
         return any(model.running for model in self.models.values())
 
     def step_day(self) -> None:
-        for model in self.models.values():
-            model.step()
+        with self.stopping_at_a_fault():
+            for model in self.models.values():
+                model.step()
 
     def step_event(self) -> None:
         """Run the next event that does something, in whichever arm it falls.
@@ -46,9 +50,19 @@ class Lockstep:
             first = min(map(place_in_time, due.values()))
             for model, event in due.items():
                 if place_in_time(event) == first:
-                    seen |= run_event(model, event)
+                    with self.stopping_at_a_fault():
+                        seen |= run_event(model, event)
         if self.now.is_integer() and not self.due_today() and self.is_day_open():
             self.step_day()
+
+    @contextmanager
+    def stopping_at_a_fault(self) -> Iterator[None]:
+        """If a policy raises, its event is half done. Mesa 3.5 would then step without moving."""
+        if self.is_broken:
+            raise InputError("this run stopped at an error. Press Reset to start it again.")
+        self.is_broken = True
+        yield
+        self.is_broken = False
 
     def is_day_open(self) -> bool:
         return any(model.running and model.day < self.now for model in self.models.values())

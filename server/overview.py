@@ -1,24 +1,34 @@
 """What the page shows that changes only when the choices do."""
 
-from functools import cache
+from pathlib import Path
 from typing import Any
 
 from epitrace.model import checks
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.overrides import flatten
-from epitrace.model.policies import Policy, Tracing
+from epitrace.model.policies import Isolation, Policy, Tracing
 from epitrace.model.scenario import Scenario
-from epitrace.model.scenario_files import plain_arm, preset_names, read
+from epitrace.model.scenario_files import plain_arm, preset_names
 from epitrace.server.choices import Choices
 from epitrace.server.controls import as_text
 from epitrace.server.frames import role_of
 from epitrace.server.lockstep import Lockstep
 from epitrace.server.sentences import in_words
 
+OWN_SCENARIO = ""
+"""In the menu of scenarios, the one that the app was started with."""
 
-@cache
-def presets() -> dict[str, str]:
-    return {name: read(name).get("description", "") for name in preset_names()}
+
+def scenario_menu(first: Choices) -> list[tuple[str, str]]:
+    """Each entry's value and text."""
+    presets = preset_names()
+    if first.source in presets and first.scenario == Scenario.load(first.source):
+        return [(OWN_SCENARIO if name == first.source else name, name) for name in presets]
+    own = Path(first.source or "your scenario").name
+    return [
+        (OWN_SCENARIO, f"{own}, changed" if own in presets else own),
+        *((n, n) for n in presets),
+    ]
 
 
 def overview(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
@@ -28,7 +38,7 @@ def overview(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
         "arm_names": scenario.arm_names,
         "run_seed": str(choices.run_seed),  # JavaScript would round a large number
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
-        "arms": [arm_overview(scenario, name, model) for name, model in lockstep.models.items()],
+        "arms": [arm_overview(choices, name, model) for name, model in lockstep.models.items()],
         "policies_to_add": [kind for kind in Policy.kinds if kind not in scenario.policies],
         "idle_policies": [
             name
@@ -40,15 +50,16 @@ def overview(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
     }
 
 
-def arm_overview(scenario: Scenario, name: str, model: EpidemicModel) -> dict[str, Any]:
+def arm_overview(choices: Choices, name: str, model: EpidemicModel) -> dict[str, Any]:
     states = model.settings.disease.all_states.values()
     return {
         "name": name,
-        "summary": summary(scenario, name),
+        "summary": summary(choices, name),
         "people": model.network.people,
         "links": model.network.links,
         "days": model.settings.days,
         "states": [{"name": in_words(state.name), "role": role_of(state)} for state in states],
+        "confines": any(map(may_confine, model.policies.values())),
         "has_queues": any(
             isinstance(policy, Tracing) and policy.department is not None
             for policy in model.policies.values()
@@ -56,15 +67,24 @@ def arm_overview(scenario: Scenario, name: str, model: EpidemicModel) -> dict[st
     }
 
 
-def summary(scenario: Scenario, arm: str) -> str:
+def may_confine(policy: Policy) -> bool:
+    if isinstance(policy, Tracing) and policy.quarantines:
+        return True
+    return isinstance(policy, Isolation) or not policy.is_built_in
+
+
+def summary(choices: Choices, arm: str) -> str:
     """The values that the arm changes, and its policies."""
     changes = [
-        in_words(f"{key.removeprefix('policies.').replace('.', ' ')}: {in_brief(value)}")
-        for key, value in flatten(plain_arm(scenario.arms.get(arm, {})))
+        f"{' '.join(key.split('.')[-2:])}: {in_brief(value)}"
+        for key, value in flatten(plain_arm(choices.scenario.arms.get(arm, {})))
         if not key.endswith(".enabled")
     ]
-    policies = [name for name, policy in scenario.for_arm(arm).policies.items() if policy.enabled]
-    return " · ".join([*changes, in_words(" + ".join(policies)) or "no policy"])
+    own = [name for name, policy in choices.resolved[arm].policies.items() if policy.enabled]
+    shared = set(own).intersection(*(other.active_policies for other in choices.resolved.values()))
+    if len(shared) > 3 and len(choices.arms) > 1:  # a long list would hide the difference
+        own = [*(name for name in own if name not in shared), f"{len(shared)} shared policies"]
+    return in_words(" · ".join([*changes, " + ".join(own) or "no policy"]))
 
 
 def in_brief(value: Any) -> str:

@@ -5,13 +5,14 @@ import secrets
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
+from functools import cached_property
 from typing import Any, TypeVar
 
 from epitrace.model.checks import check_run_seed, check_whole_number
 from epitrace.model.errors import InputError, unknown
 from epitrace.model.networks.network import Network
 from epitrace.model.scenario import Scenario
+from epitrace.model.scenario_files import preset_names
 from epitrace.model.values import read_value
 from epitrace.server import editing, exports
 from epitrace.server.biography import biography
@@ -19,7 +20,9 @@ from epitrace.server.choices import Choices, choose
 from epitrace.server.controls import Control, controls_for
 from epitrace.server.frames import Camera, scene_of
 from epitrace.server.lockstep import Lockstep
-from epitrace.server.overview import overview, presets
+from epitrace.server.overlay import theory_curves
+from epitrace.server.overview import OWN_SCENARIO, overview, scenario_menu
+from epitrace.server.sweeping import BackgroundSweep
 from epitrace.server.uploads import Uploads
 
 Reply = dict[str, Any]
@@ -27,8 +30,6 @@ Method = TypeVar("Method", bound=Callable[..., Reply])
 
 ACTIONS: dict[str, Callable[..., Reply]] = {}
 SECONDS_FOR_A_FRAME = 0.03
-OWN_SCENARIO = ""
-"""In the menu of scenarios, the one that the app was started with."""
 
 
 def action(method: Method) -> Method:
@@ -40,13 +41,18 @@ def action(method: Method) -> Method:
 class Session:
     def __init__(self, first: Choices) -> None:
         self.first = self.choices = first
-        self.scenario_name = OWN_SCENARIO
+        self.scenario_name = self.scenario_swept = OWN_SCENARIO
         self.editing_arm: str | None = None
         self.selected: int | None = None
         self.networks_sent: list[Network] = []
         self.uploads = Uploads()
-        self.lockstep = Lockstep(first)
+        self.sweep: BackgroundSweep | None = None
         self.cameras: list[Camera] = []
+
+    @cached_property
+    def lockstep(self) -> Lockstep:
+        """Made when the page first asks, so that it can say that it is waiting."""
+        return Lockstep(self.choices)
 
     def answer(self, name: str, arguments: Mapping[str, Any]) -> Reply:
         """Whatever goes wrong, the page hears of it, and the run that it shows is kept."""
@@ -63,6 +69,8 @@ class Session:
             return {"error": f"{type(error).__name__}: {error}"}
 
     def close(self) -> None:
+        if self.sweep is not None:
+            self.sweep.cancelled.set()
         self.uploads.close()
 
     # Time
@@ -95,8 +103,8 @@ class Session:
 
     @action
     def set_scenario(self, name: str) -> Reply:
-        if name != OWN_SCENARIO and name not in presets():
-            raise InputError(unknown("preset", name, presets()))
+        if name != OWN_SCENARIO and name not in preset_names():
+            raise InputError(unknown("preset", name, preset_names()))
         choices = self.first if name == OWN_SCENARIO else choose(name)
         return self.restart(replace(choices, run_seed=self.choices.run_seed), name)
 
@@ -123,10 +131,7 @@ class Session:
 
     @action
     def set_value(self, key: str, value: str | bool) -> Reply:
-        controls = self.controls()
-        if key not in controls:
-            raise InputError(unknown("option", key, controls))
-        return self.restart_with(editing.edited(self.choices.scenario, controls[key], value))
+        return self.restart_with(editing.edited(self.choices.scenario, self.control(key), value))
 
     @action
     def add_policy(self, kind: str) -> Reply:
@@ -166,6 +171,39 @@ class Session:
     def command(self) -> Reply:
         return {"command": exports.repeating_command(self.choices, self.uploads.folder)}
 
+    # Sweeps and theory
+
+    @action
+    def start_sweep(self, key: str, values: str, runs: str) -> Reply:
+        if self.sweep is not None and self.sweep.thread.is_alive():
+            raise InputError("a sweep is running already. Cancel it first.")
+        self.sweep = BackgroundSweep(self.choices, self.control(key), values, read_value(runs))
+        self.scenario_swept = self.scenario_name
+        return self.sweep_status()
+
+    @action
+    def sweep_status(self) -> Reply:
+        return {"sweep": self.last_sweep().status()}
+
+    @action
+    def cancel_sweep(self) -> Reply:
+        self.last_sweep().cancelled.set()
+        return self.sweep_status()
+
+    @action
+    def replay(self, point: int, run_seed: int) -> Reply:
+        choices = self.last_sweep().choices_at(point, check_run_seed(run_seed))
+        return self.restart(choices, self.scenario_swept)
+
+    def last_sweep(self) -> BackgroundSweep:
+        if self.sweep is None:
+            raise InputError("no sweep has been started.")
+        return self.sweep
+
+    @action
+    def theory(self) -> Reply:
+        return {"theory": theory_curves(self.choices, self.lockstep)}
+
     # Replies
 
     @action
@@ -187,24 +225,13 @@ class Session:
     def everything(self) -> Reply:
         models = self.lockstep.models.values()
         self.cameras = [Camera(model) for model in models]
-        reply = {"overview": overview(self.choices, self.lockstep) | self.scenario_menu()}
+        menu = {"scenario": self.scenario_name, "scenarios": scenario_menu(self.first)}
+        reply = {"overview": overview(self.choices, self.lockstep) | menu}
         networks = list(dict.fromkeys(model.network for model in models))
         if networks != self.networks_sent:
             self.networks_sent, self.selected = networks, None
             reply |= {"scenes": {"each": list(map(scene_of, networks))}}
         return reply | self.edit_arm(self.editing_arm) | self.frame()
-
-    def scenario_menu(self) -> Reply:
-        own = Path(self.first.source or "your scenario").name
-        menu = {name: name for name in presets()}
-        if own in menu and self.first.scenario == Scenario.load(own):
-            values = [OWN_SCENARIO if name == own else name for name in menu]
-            return {
-                "scenario": self.scenario_name,
-                "scenarios": list(zip(values, menu, strict=True)),
-            }
-        own += ", as started" if own in menu else ""
-        return {"scenario": self.scenario_name, "scenarios": [(OWN_SCENARIO, own), *menu.items()]}
 
     def frame(self, is_one_event: bool = False) -> Reply:
         now = self.lockstep.now
@@ -223,6 +250,13 @@ class Session:
             for name, model in models.items()
             if index < model.network.people
         ] or None
+
+    def control(self, key: str) -> Control:
+        """Only what the page offers can be changed from it."""
+        controls = self.controls()
+        if key not in controls:
+            raise InputError(unknown("option", key, controls))
+        return controls[key]
 
     def controls(self) -> dict[str, Control]:
         controls = controls_for(self.choices.scenario, self.choices.arms, self.editing_arm)

@@ -1,5 +1,6 @@
 """The page as a widget, which Solara serves and Jupyter displays."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -27,10 +28,11 @@ class AppWidget(ipyvue.VueTemplate):  # type: ignore[misc]
             self.send({"method": "receive_reply", "args": [request["id"], reply]})
 
     def close(self) -> None:
-        session, self.session = getattr(self, "session", None), None
-        if session is not None:
-            session.close()
+        if self.session is not None:
+            self.session.close()
+            self.session = None
             super().close()
+            gc.collect()  # a model and its people refer to each other, so they would linger
 
 
 def watch(
@@ -47,4 +49,6 @@ def watch(
 
     The scenario may hold policies of your own. By default, its first and last arms are shown.
     """
-    return AppWidget(choose(scenario, arms, run_seed, values, network))
+    choices = choose(scenario, arms, run_seed, values, network)
+    choices.check_against_networks()
+    return AppWidget(choices)

@@ -129,7 +129,10 @@ const Sentence = {
   render(element) {
     const name = ({ person, label }) =>
       element("button", { class: "et-name", on: { click: () => this.page.select(person) } }, label);
-    return element("span", this.pieces.map((piece) => (piece.label === undefined ? piece : name(piece))));
+    return element(
+      "span",
+      this.pieces.map((piece) => (piece.label === undefined ? piece : name(piece))),
+    );
   },
 };
 

@@ -16,7 +16,13 @@ const highest = (numbers) => numbers.reduce((most, number) => Math.max(most, num
 
 const Chart = {
   mixins: [Measured],
-  props: { lines: Array, xLow: { default: 0 }, xHigh: Number, xName: String, leastTop: { default: 4 } },
+  props: {
+    lines: Array,
+    xLow: { default: 0 },
+    xHigh: Number,
+    xName: String,
+    leastTop: { default: 4 },
+  },
   data: () => ({ pointer: null }),
   template: `<div class="et-chart" ref="box" @pointermove="point" @pointerleave="pointer = null">
     <svg v-if="width && height" :width="width" :height="height" role="img">
@@ -40,7 +46,8 @@ const Chart = {
   </div>`,
   computed: {
     top() {
-      const most = highest([this.leastTop, ...this.lines.map((line) => highest(line.high || line.y))]) || 1;
+      const most =
+        highest([this.leastTop, ...this.lines.map((line) => highest(line.high || line.y))]) || 1;
       const step = roundStep(most, 4);
       return step * Math.ceil(most / step);
     },
@@ -63,13 +70,20 @@ const Chart = {
       const lines = this.lines.filter((line) => line.x.length);
       if (this.pointer === null || !lines.length) return null;
       const gap = (x) => Math.abs(this.toX(x) - this.pointer);
-      const at = lines.flatMap((line) => line.x).reduce((best, x) => (gap(x) < gap(best) ? x : best));
+      const at = lines
+        .flatMap((line) => line.x)
+        .reduce((best, x) => (gap(x) < gap(best) ? x : best));
       const x = this.toX(at);
       return {
         x,
         title: `${this.xName || ""} ${rough(at)}`,
-        rows: lines.filter((line) => line.x.includes(at)).map((line) => `${line.name}: ${rough(line.y[line.x.indexOf(at)])}`),
-        style: x < this.width / 2 ? { left: `${x + 10}px`, top: 0 } : { right: `${this.width - x + 10}px`, top: 0 },
+        rows: lines
+          .filter((line) => line.x.includes(at))
+          .map((line) => `${line.name}: ${rough(line.y[line.x.indexOf(at)])}`),
+        style:
+          x < this.width / 2
+            ? { left: `${x + 10}px`, top: 0 }
+            : { right: `${this.width - x + 10}px`, top: 0 },
       };
     },
   },
@@ -82,7 +96,9 @@ const Chart = {
       return this.bottom - (y / this.top) * (this.bottom - 9);
     },
     path(xs, ys) {
-      return xs.map((x, i) => `${i ? "L" : "M"}${this.toX(x).toFixed(1)} ${this.toY(ys[i]).toFixed(1)}`).join("");
+      return xs
+        .map((x, i) => `${i ? "L" : "M"}${this.toX(x).toFixed(1)} ${this.toY(ys[i]).toFixed(1)}`)
+        .join("");
     },
     band({ x, low, high }) {
       return this.path([...x, ...[...x].reverse()], [...high, ...[...low].reverse()]);

@@ -7,14 +7,29 @@ const risesOf = (totals) => totals.map((total, day) => total - (totals[day - 1] 
 const CHARTS = {
   infected: { title: "People infected now", of: (series) => series.infected_now },
   infections: { title: "Infections so far", of: (series) => series.infections },
-  confined: { title: "People isolated or quarantined", of: (series) => sumOf(series.in_isolation, series.in_quarantine) },
+  confined: {
+    title: "People isolated or quarantined",
+    of: (series) => sumOf(series.in_isolation, series.in_quarantine),
+  },
   found: { title: "Cases found each day", of: (series) => risesOf(series.detected) },
   tests: { title: "Tests each day", of: (series) => risesOf(series.tests) },
   hospital: { title: "People in hospital", of: (series) => series.in_hospital, needs: "hospital" },
   deaths: { title: "Deaths so far", of: (series) => series.deaths, needs: "dead" },
-  contacts: { title: "Contacts waiting for a tracer", of: (series) => series.contacts_waiting, needs: "queues" },
-  cases: { title: "Cases waiting for an interview", of: (series) => series.cases_waiting, needs: "queues" },
-  dropped: { title: "Contacts given up so far", of: (series) => series.contacts_dropped, needs: "queues" },
+  contacts: {
+    title: "Contacts waiting for a tracer",
+    of: (series) => series.contacts_waiting,
+    needs: "queues",
+  },
+  cases: {
+    title: "Cases waiting for an interview",
+    of: (series) => series.cases_waiting,
+    needs: "queues",
+  },
+  dropped: {
+    title: "Contacts given up so far",
+    of: (series) => series.contacts_dropped,
+    needs: "queues",
+  },
 };
 
 const COSTS = [
@@ -28,7 +43,8 @@ const COSTS = [
 ];
 
 function isOnOffer({ needs }, arms) {
-  const has = (arm) => (needs === "queues" ? arm.has_queues : arm.states.some((state) => state.role === needs));
+  const has = (arm) =>
+    needs === "queues" ? arm.has_queues : arm.states.some((state) => state.role === needs);
   return !needs || arms.some((arm) => has(arm.overview));
 }
 
@@ -47,22 +63,35 @@ const Curve = {
   </section>`,
   computed: {
     charts() {
-      return Object.fromEntries(Object.entries(CHARTS).filter(([, chart]) => isOnOffer(chart, this.arms)));
+      return Object.fromEntries(
+        Object.entries(CHARTS).filter(([, chart]) => isOnOffer(chart, this.arms)),
+      );
     },
     name() {
       return this.picked in this.charts ? this.picked : this.first;
     },
     lastDay() {
-      return Math.min(20 * Math.ceil(Math.max(this.now, 1) / 20), highest(this.arms.map((arm) => arm.overview.days)));
+      return Math.min(
+        20 * Math.ceil(Math.max(this.now, 1) / 20),
+        highest(this.arms.map((arm) => arm.overview.days)),
+      );
     },
     lines() {
       return this.arms.flatMap((arm, place) => {
-        const line = (y, more) => ({ x: y.map((_, day) => day), y, colour: this.colours.arms[place], ...more });
+        const line = (y, more) => ({
+          x: y.map((_, day) => day),
+          y,
+          colour: this.colours.arms[place],
+          ...more,
+        });
         const { name } = arm.overview;
         const simulated = line(CHARTS[this.name].of(arm.series), { name });
-        const expected = this.theory && this.theory[place].curves[this.name];
+        const expected = this.theory && this.theory.curves[place][this.name];
         if (!expected) return [simulated];
-        return [simulated, line(expected.slice(0, this.lastDay + 1), { name: `${name}, theory`, dash: "6 4" })];
+        return [
+          simulated,
+          line(expected.slice(0, this.lastDay + 1), { name: `${name}, theory`, dash: "6 4" }),
+        ];
       });
     },
   },
@@ -81,13 +110,18 @@ const Costs = {
   computed: {
     rows() {
       const rows = COSTS.filter((row) => isOnOffer(row, this.arms));
-      return rows.map((row) => ({ ...row, values: this.arms.map((arm) => Math.round(arm.counts[row.count])) }));
+      return rows.map((row) => ({
+        ...row,
+        values: this.arms.map((arm) => Math.round(arm.counts[row.count])),
+      }));
     },
   },
   methods: {
     whole,
     change([first, second]) {
-      return first === second ? "0" : `${second > first ? "+" : "−"}${whole(Math.abs(second - first))}`;
+      return first === second
+        ? "0"
+        : `${second > first ? "+" : "−"}${whole(Math.abs(second - first))}`;
     },
   },
 };

@@ -13,12 +13,22 @@ const SPEEDS = [
 // Big things are frozen, which tells Vue not to watch every number in them.
 function sceneFrom(sent) {
   if (sent.message) return Object.freeze(sent);
-  return Object.freeze({ ...sent, places: unpack(sent.places, Float32Array), links: unpack(sent.links, Int32Array) });
+  return Object.freeze({
+    ...sent,
+    places: unpack(sent.places, Float32Array),
+    links: unpack(sent.links, Int32Array),
+  });
 }
 
 function armFrom(sent, overview, before = { series: {}, infections: [] }) {
-  const arm = { ...sent, overview, series: {}, infections: before.infections.concat(sent.infections || []) };
-  for (const name in sent.series) arm.series[name] = (before.series[name] || []).concat(sent.series[name]);
+  const arm = {
+    ...sent,
+    overview,
+    series: {},
+    infections: before.infections.concat(sent.infections || []),
+  };
+  for (const name in sent.series)
+    arm.series[name] = (before.series[name] || []).concat(sent.series[name]);
   if (sent.states) {
     for (const name of ["states", "marks"]) arm[name] = unpack(sent[name], Uint8Array);
     for (const name of ["transmissions", "traces"]) arm[name] = unpack(sent[name], Int32Array);
@@ -84,10 +94,13 @@ module.exports = {
     },
     hint() {
       const people = `${whole(this.overview.arms[0].people)} people`;
-      const same = this.arms.length > 1 ? "Both arms have the same luck: only their settings differ." : "";
-      if (this.tab === "sweep") return "One outbreak may be luck. A sweep runs many, for each value of one option.";
+      const same =
+        this.arms.length > 1 ? "Both arms have the same luck: only their settings differ." : "";
+      if (this.tab === "sweep")
+        return "One outbreak may be luck. A sweep runs many, for each value of one option.";
       if (!this.scenes[0].places) return `${people}. ${same}`;
-      if (this.mode === "tree") return "Each dot is an infection, on its day, with a line back to its source.";
+      if (this.mode === "tree")
+        return "Each dot is an infection, on its day, with a line back to its source.";
       return `${people}, one dot each: click one. ${same}`;
     },
     sharesPeople() {
@@ -96,6 +109,18 @@ module.exports = {
     lastInfection() {
       return highest(this.arms.flatMap((arm) => arm.infections.slice(-1).map(([time]) => time)));
     },
+    isDrawn() {
+      return this.scenes.some((scene) => scene.places);
+    },
+    firstCurves() {
+      const cost = this.overview.arms.some((arm) => arm.confines) ? "confined" : "tests";
+      if (this.isDrawn) return ["infected", this.hasQueues ? "contacts" : cost];
+      return [
+        "infected",
+        cost,
+        ...(this.hasQueues ? ["cases", "contacts"] : ["infections", "found"]),
+      ];
+    },
     hasQueues() {
       return this.overview.arms.some((arm) => arm.has_queues);
     },
@@ -103,12 +128,17 @@ module.exports = {
   watch: {
     overview() {
       this.typedSeed = this.overview.run_seed;
+      if (this.showsTheory) this.act("theory");
+    },
+    showsTheory() {
+      if (this.showsTheory && !this.theory) this.act("theory");
     },
     mode() {
       this.view = WHOLE_VIEW;
     },
   },
   methods: {
+    inWords,
     whole,
 
     // Talking to the session
@@ -126,8 +156,11 @@ module.exports = {
     },
     jupyter_receive_reply(id, reply) {
       // In Jupyter one widget may be shown twice, so replies to the other view count too.
-      if (reply.scenes) Object.assign(this, { scenes: reply.scenes.each.map(sceneFrom), view: WHOLE_VIEW });
-      if (reply.overview) Object.assign(this, { overview: Object.freeze(reply.overview), arms: [], theory: null });
+      if (reply.scenes)
+        Object.assign(this, { scenes: reply.scenes.each.map(sceneFrom), view: WHOLE_VIEW });
+      if (reply.overview)
+        Object.assign(this, { overview: Object.freeze(reply.overview), arms: [], theory: null });
+      if (reply.theory) this.theory = Object.freeze(reply.theory);
       if (reply.settings) this.settings = Object.freeze(reply.settings);
       if (reply.frame && this.overview) this.show(reply.frame);
       if ("person" in reply) this.person = Object.freeze(reply.person);
@@ -138,7 +171,9 @@ module.exports = {
       }
     },
     show({ now, running, arms }) {
-      this.arms = arms.map((arm, place) => armFrom(arm, this.overview.arms[place], this.arms[place]));
+      this.arms = arms.map((arm, place) =>
+        armFrom(arm, this.overview.arms[place], this.arms[place]),
+      );
       Object.assign(this, { now, running });
     },
 
@@ -146,6 +181,7 @@ module.exports = {
 
     async play() {
       const turn = (this.playing = Symbol("playing"));
+      this.tab = "outbreak";
       if (!this.running) await this.act("reset");
       while (this.playing === turn) {
         const { action, details, wait } = SPEEDS[this.speed];
@@ -182,7 +218,9 @@ module.exports = {
       const back = names.indexOf(current);
       if (menu.value === "copy") return this.choose(menu, back, "copy_arm");
       if (menu.value === "alone") return this.choose(menu, back, "set_arms", { arms: [current] });
-      const swapped = shown.map((other, at) => (at === place ? name : other === name ? current : other));
+      const swapped = shown.map((other, at) =>
+        at === place ? name : other === name ? current : other,
+      );
       return this.choose(menu, back, "set_arms", { arms: swapped });
     },
     addArm() {

@@ -53,12 +53,14 @@ function paintShapes(context, xy, people, shape, radius, { fill, stroke, width }
   if (fill && radius < 2) {
     // At this size a square looks the same as a disc, and costs a fraction.
     const side = 1.8 * radius;
-    for (const i of people) context.fillRect(xy[2 * i] - side / 2, xy[2 * i + 1] - side / 2, side, side);
+    for (const i of people)
+      context.fillRect(xy[2 * i] - side / 2, xy[2 * i + 1] - side / 2, side, side);
     return;
   }
   for (let first = 0; first < people.length; first += 32) {
     context.beginPath();
-    for (const i of people.slice(first, first + 32)) shape(context, xy[2 * i], xy[2 * i + 1], radius);
+    for (const i of people.slice(first, first + 32))
+      shape(context, xy[2 * i], xy[2 * i + 1], radius);
     if (fill) context.fill();
     if (stroke) context.stroke();
   }
@@ -91,7 +93,10 @@ function paintToday(context, xy, arm, radius, colours) {
   const { traces, transmissions } = arm;
   const dash = traces.length > 2000 ? [] : [5, 3];
   strokeLinks(context, xy, traces, { ...style(traces), colour: colours.quarantine, dash });
-  strokeLinks(context, xy, transmissions, { ...style(transmissions), colour: colours.transmission });
+  strokeLinks(context, xy, transmissions, {
+    ...style(transmissions),
+    colour: colours.transmission,
+  });
   if (radius >= 2) fillArrowheads(context, xy, transmissions, radius, colours.transmission);
 }
 
@@ -109,7 +114,10 @@ function paintPeople(context, xy, groups, roles, radius, colours) {
 function paintRings(context, xy, groups, radius, colours) {
   const ring = radius * 1.4 + 0.8;
   const width = Math.min(4, Math.max(0.6, radius * 0.45));
-  paintShapes(context, xy, groups.quarantine, disc, ring, { stroke: colours.quarantine, width: 0.7 * width });
+  paintShapes(context, xy, groups.quarantine, disc, ring, {
+    stroke: colours.quarantine,
+    width: 0.7 * width,
+  });
   paintShapes(context, xy, groups.isolation, disc, ring, { stroke: colours.isolation, width });
 }
 

@@ -20,7 +20,9 @@ const Legend = {
       const all = this.arms.flatMap((arm) => arm.states);
       return Object.entries(ROLE_NAMES)
         .map(([role, text]) => {
-          const names = [...new Set(all.filter((state) => state.role === role).map((state) => state.name))];
+          const names = [
+            ...new Set(all.filter((state) => state.role === role).map((state) => state.name)),
+          ];
           return { role, names: names.join(", "), text: names.length === 1 ? names[0] : text };
         })
         .filter((entry) => entry.names);

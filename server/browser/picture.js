@@ -45,7 +45,7 @@ const Picture = {
       return xy;
     },
     radius() {
-      const room = Math.sqrt((this.width * this.height) / this.network.places.length * 2);
+      const room = Math.sqrt(((this.width * this.height) / this.network.places.length) * 2);
       return Math.max(0.8, Math.min(11, 0.21 * room * this.view.zoom ** 0.8));
     },
     ticks() {
@@ -79,16 +79,23 @@ const Picture = {
     },
     beside(person) {
       const [x, y, gap] = [this.xy[2 * person], this.xy[2 * person + 1], 1.6 * this.radius + 7];
-      const side = x < this.width / 2 ? { left: `${x + gap}px` } : { right: `${this.width - x + gap}px` };
-      return { ...side, top: `${Math.max(0, Math.min(y - 0.8 * this.em, this.height - 2 * this.em))}px` };
+      const side =
+        x < this.width / 2 ? { left: `${x + gap}px` } : { right: `${this.width - x + gap}px` };
+      return {
+        ...side,
+        top: `${Math.max(0, Math.min(y - 0.8 * this.em, this.height - 2 * this.em))}px`,
+      };
     },
     toX(place) {
-      return (MARGIN + place * (this.width - 2 * MARGIN)) * this.view.zoom + this.view.x * this.width;
+      return (
+        (MARGIN + place * (this.width - 2 * MARGIN)) * this.view.zoom + this.view.x * this.width
+      );
     },
     cleared(canvas) {
       const scale = window.devicePixelRatio || 1;
       const [width, height] = [Math.round(this.width * scale), Math.round(this.height * scale)];
-      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+      if (canvas.width !== width || canvas.height !== height)
+        Object.assign(canvas, { width, height });
       const context = canvas.getContext("2d");
       context.setTransform(scale, 0, 0, scale, 0, 0);
       context.clearRect(0, 0, this.width, this.height);
@@ -98,7 +105,11 @@ const Picture = {
       const { links } = this.scene;
       // The more links there are in view, the fainter each is.
       const strength = ((this.isTree ? 1500 : 420) * this.view.zoom) / links.length;
-      const style = { colour: this.colours.link, width: 1, alpha: Math.max(0.008, Math.min(0.6, strength)) };
+      const style = {
+        colour: this.colours.link,
+        width: 1,
+        alpha: Math.max(0.008, Math.min(0.6, strength)),
+      };
       strokeLinks(this.cleared(this.$refs.links), this.xy, links, style);
     },
     paint() {
@@ -146,7 +157,12 @@ const Picture = {
       if (!drag) return;
       const [across, down] = [offsetX - drag.x, offsetY - drag.y];
       drag.hasMoved = drag.hasMoved || Math.hypot(across, down) > 4;
-      if (drag.hasMoved) this.look(drag.view.zoom, drag.view.x + across / this.width, drag.view.y + down / this.height);
+      if (drag.hasMoved)
+        this.look(
+          drag.view.zoom,
+          drag.view.x + across / this.width,
+          drag.view.y + down / this.height,
+        );
     },
     lift({ offsetX, offsetY }) {
       if (this.drag && !this.drag.hasMoved) this.page.select(this.personAt(offsetX, offsetY));

@@ -40,13 +40,17 @@ const Field = {
   watch: {
     control(control, old) {
       // What is being typed here stays when another field is applied.
-      if (this.error || control.value !== old.value) Object.assign(this, { typed: control.value, error: "" });
+      if (this.error || control.value !== old.value)
+        Object.assign(this, { typed: control.value, error: "" });
     },
   },
   methods: {
     inWords,
     async apply() {
-      const { error } = await this.page.ask("set_value", { key: this.control.key, value: this.typed });
+      const { error } = await this.page.ask("set_value", {
+        key: this.control.key,
+        value: this.typed,
+      });
       this.error = error || "";
       if (error && (this.isSwitch || this.control.choices.length)) this.typed = this.control.value;
       if (error) this.$nextTick(() => this.$el.scrollIntoView({ block: "nearest" }));
@@ -75,7 +79,9 @@ const Upload = {
       let reply = await this.page.ask("begin_upload", { name: file.name, size: file.size });
       for (let sent = 0; sent < file.size && !reply.error; sent += UPLOAD_PIECE) {
         this.status = `Sending: ${whole((100 * sent) / file.size)}%`;
-        reply = await this.page.ask("continue_upload", { piece: await pack(file.slice(sent, sent + UPLOAD_PIECE)) });
+        reply = await this.page.ask("continue_upload", {
+          piece: await pack(file.slice(sent, sent + UPLOAD_PIECE)),
+        });
       }
       if (role === "contacts") this.$refs.people.value = "";
       if (reply.error) Object.assign(this, { status: "", error: reply.error });
@@ -117,7 +123,9 @@ const Settings = {
   computed: {
     primary() {
       const idle = this.overview.idle_policies;
-      return this.settings.controls.filter((control) => control.primary && !idle.includes(control.group));
+      return this.settings.controls.filter(
+        (control) => control.primary && !idle.includes(control.group),
+      );
     },
     groups() {
       const groups = new Map();
@@ -149,7 +157,7 @@ const Files = {
     </div>
     <div v-if="command">
       <p class="et-help">This command repeats it. {{ command.note }}</p>
-      <p class="et-command"><span v-for="words in command.text.split(/(?= --)/)">{{ words }}</span></p>
+      <p class="et-command"><span v-for="word in command.text.split(/(?<= )/)">{{ word }}</span></p>
       <button @click="saveCommand"><icon name="save"/>Command, text</button>
     </div>
     <h2>Use your own network</h2>

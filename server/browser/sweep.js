@@ -1,1 +1,162 @@
-const Sweep = {template: "<div/>"};
+// The sweep tab: a form, a progress bar, the means with their intervals, and runs to replay.
+
+function valuesAround({ value, is_share: isShare }) {
+  const now = Number(value);
+  if (isShare && !(now > 0 && now < 0.25)) return [0, 0.25, 0.5, 0.75, 1];
+  if (!(now > 0 && now < Infinity)) return [0, 1, 2, 4];
+  const values = [0.5, 0.75, 1, 1.5, 2].map((factor) => Number((factor * now).toPrecision(3)));
+  if (Number.isInteger(now)) return now < 4 ? [0, 1, 2, 3, 4] : values.map(Math.round);
+  return values;
+}
+
+const Sweep = {
+  props: ["settings", "overview", "colours"],
+  inject: ["page"],
+  components: { Chart },
+  data: () => ({
+    picked: null,
+    typed: "",
+    runs: "20",
+    status: null,
+    findings: null,
+    error: "",
+    outcome: "attack_rate",
+    point: 0,
+  }),
+  template: `<div class="et-sweep">
+    <form class="et-card" @submit.prevent="start">
+      <label>Option to vary
+        <select :value="control && control.key" @change="picked = $event.target.value">
+          <option v-for="option in options" :value="option.key">{{ nameOf(option) }}</option>
+        </select></label>
+      <label class="et-wide">Values <input v-model="typed" spellcheck="false"></label>
+      <label>Runs of each <input v-model="runs" size="6"></label>
+      <button v-if="isWorking" key="cancel" type="button" :disabled="status.cancelled" @click="follow('cancel_sweep')">Cancel</button>
+      <button v-else key="start" class="et-main" :disabled="!control">Run the sweep</button>
+      <p v-if="error" class="et-error" role="alert">{{ error }}</p>
+      <p v-if="status" class="et-progress" role="status"><progress :value="status.done" :max="status.total"/>{{ progress }}</p>
+    </form>
+    <div v-if="findings" class="et-findings">
+      <section class="et-card et-curve">
+        <header>
+          <select class="et-title" aria-label="Outcome" v-model="outcome">
+            <option v-for="(help, name) in findings.outcomes" :value="name">{{ inWords(name) }}</option>
+          </select>
+          <ul class="et-legend"><li v-for="line in lines"><i class="et-stroke" :style="{ color: line.colour }"/>{{ line.name }}</li></ul>
+        </header>
+        <p class="et-muted">{{ findings.outcomes[outcome] }} Lines are means; bands are their 90% intervals.</p>
+        <chart :lines="lines" :x-low="findings.values[0]" :x-high="findings.values[findings.values.length - 1]" :least-top="0"/>
+        <p class="et-axis">{{ findings.key }}</p>
+      </section>
+      <section class="et-card et-runs">
+        <label><b>The runs at</b>
+          <select v-model="point"><option v-for="(value, place) in findings.values" :value="place">{{ value }}</option></select></label>
+        <div><table>
+          <tr><th>run seed</th><th v-for="line in lines" :style="{ color: line.colour }">{{ line.name }}</th><th/></tr>
+          <tr v-for="[seed, byArm] in rows"><td>{{ seed }}</td>
+            <td v-for="arm in findings.arms">{{ arm in byArm ? rough(byArm[arm]) : "" }}</td>
+            <td><button @click="replay(seed)">Watch</button></td></tr>
+        </table></div>
+      </section>
+    </div>
+    <p v-else class="et-card et-waiting">{{ isWorking ? "The sweep runs in the background: you can go on watching the outbreak."
+      : "Choose an option and its values, and run the sweep. Each run can then be watched." }}</p>
+  </div>`,
+  computed: {
+    options() {
+      const { idle_policies: idle } = this.overview;
+      const numbers = this.settings.controls.filter(
+        (c) => c.style === "number" && !idle.includes(c.group),
+      );
+      return [...numbers.filter((c) => c.primary), ...numbers.filter((c) => !c.primary)];
+    },
+    control() {
+      const { options } = this;
+      const liked = [
+        (c) => c.key === this.picked,
+        (c) => c.key.endsWith("coverage"),
+        (c) => c.is_share,
+        () => true,
+      ];
+      return liked.map((test) => options.find(test)).find(Boolean);
+    },
+    isWorking() {
+      return Boolean(this.status) && this.status.working;
+    },
+    progress() {
+      const { done, total, working, cancelled } = this.status;
+      const note = cancelled
+        ? working
+          ? ", stopping…"
+          : ", then cancelled"
+        : working && !done
+          ? ", starting…"
+          : "";
+      return `${whole(done)} of ${whole(total)} runs${note}`;
+    },
+    lines() {
+      const { arms, summary, values } = this.findings;
+      return arms.map((name, place) => {
+        const rows = summary.filter((row) => row.arm === name && row.outcome === this.outcome);
+        const column = (field) => rows.map((row) => row[field] ?? row.mean);
+        const x = rows.map((row) => values[row.point]);
+        return {
+          name,
+          colour: this.colours.arms[place],
+          x,
+          y: column("mean"),
+          low: column("low"),
+          high: column("high"),
+        };
+      });
+    },
+    rows() {
+      const bySeed = new Map();
+      for (const run of this.findings.runs.filter(({ point }) => point === this.point)) {
+        bySeed.set(run.run_seed, { ...bySeed.get(run.run_seed), [run.arm]: run[this.outcome] });
+      }
+      return [...bySeed];
+    },
+  },
+  watch: {
+    "control.key": {
+      immediate: true,
+      handler() {
+        this.typed = this.control ? valuesAround(this.control).join(", ") : "";
+      },
+    },
+  },
+  methods: {
+    inWords,
+    rough,
+    nameOf({ group, label, arm }) {
+      return `${inWords(group)}: ${label}${arm ? `, in ${arm}` : ""}`;
+    },
+    async start() {
+      await this.follow("start_sweep", {
+        key: this.control.key,
+        values: this.typed,
+        runs: this.runs,
+      });
+      while (this.isWorking && !this.isGone) {
+        await pause(300);
+        await this.follow("sweep_status");
+      }
+    },
+    async follow(action, details) {
+      const { error, sweep } = await this.page.ask(action, details);
+      this.error = error || sweep.problem || "";
+      if (error) return;
+      const { findings, ...status } = sweep;
+      Object.assign(this, { status, findings: Object.freeze(findings), point: 0 });
+      if (findings && !(this.outcome in findings.outcomes)) this.outcome = "attack_rate";
+    },
+    async replay(seed) {
+      const { error } = await this.page.act("replay", { point: this.point, run_seed: seed });
+      if (!error) this.page.play();
+    },
+  },
+  beforeDestroy() {
+    this.isGone = true;
+  },
+};

@@ -1,0 +1,147 @@
+"""From a click on Step to the painted frame: the app, beside Mesa's stock Matplotlib view.
+
+    python benchmarks/app.py
+
+Needs the dev extra, and chromium on the PATH. The app draws two arms with their curves and
+events. Mesa's view is given less to do: the network of one arm, and no plot.
+"""
+
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+CLICKS = 20
+DAYS_PLAYED = 45
+LEAST_RATIO = LEAST_FRAMES = 5
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+STOCK_PAGE = """
+import solara
+from mesa.visualization import SolaraViz
+from stock_solara import new_view
+
+@solara.component
+def Page():
+    SolaraViz(*solara.use_memo(lambda: new_view(people=500), []))
+"""
+
+# A task queued from an animation frame runs once that frame has been painted.
+CLICK_TO_PAINT = """async (button, [selector, attribute]) => {
+    const shown = () => document.querySelector(selector);
+    const before = shown().getAttribute(attribute);
+    const start = performance.now();
+    await new Promise((resolve) => {
+        const observer = new MutationObserver(() => {
+            if (!shown() || shown().getAttribute(attribute) === before) return;
+            observer.disconnect();
+            resolve();
+        });
+        observer.observe(document.body, { subtree: true, childList: true, attributes: true });
+        button.click();
+    });
+    if (shown().decode) await shown().decode();
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    return performance.now() - start;
+}"""
+
+FRAMES_A_SECOND = """(play, lastDay) => new Promise((resolve) => {
+    const page = document.querySelector(".et-page");
+    const start = performance.now();
+    let frames = 0;
+    new MutationObserver(() => {
+        frames += 1;
+        if (page.dataset.now >= lastDay) resolve((1000 * frames) / (performance.now() - start));
+    }).observe(page, { attributeFilter: ["data-now"] });
+    play.click();
+})"""
+
+
+@contextmanager
+def opened(browser, folder, *command):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    settings = {
+        "PYTHONPATH": os.pathsep.join([str(EXAMPLES), *sys.path]),
+        "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+        "SOLARA_ASSETS_CDN": f"http://127.0.0.1:{port}/nothing/",
+    }
+    server = subprocess.Popen(
+        [sys.executable, "-m", *command, "--no-open", "--host", "127.0.0.1", "--port", str(port)],
+        cwd=folder,
+        env=os.environ | settings,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        wait_for(server, port)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(300_000)
+        page.goto(f"http://127.0.0.1:{port}")
+        yield page
+        page.close()
+    finally:
+        server.kill()
+
+
+def wait_for(server, port):
+    while server.poll() is None:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.2)
+    sys.exit(f"the server did not start: {' '.join(server.args)}")
+
+
+def time_click(page, name, selector, attribute):
+    page.wait_for_selector(selector)
+    button = page.get_by_role("button", name=name, exact=True)
+    milliseconds = button.evaluate(CLICK_TO_PAINT, [selector, attribute])
+    page.wait_for_timeout(500)  # so that nothing of this click is left to slow the next
+    return milliseconds
+
+
+def time_the_app(page):
+    return time_click(page, "One day", ".et-page", "data-now")
+
+
+def main():
+    stock_command = ["solara", "run", "stock.py", "--production", "--no-check-version"]
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        Path(folder, "stock.py").write_text(STOCK_PAGE)
+        with (
+            opened(browser, folder, "epitrace", "serve", "tti") as app,
+            opened(browser, folder, *stock_command) as stock,
+        ):
+            # By turns, so that whatever else the machine is doing slows both alike.
+            pairs = [
+                (time_click(stock, "Step", "img.widget-image", "src"), time_the_app(app))
+                for _ in range(CLICKS)
+            ]
+        theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+        print(f"500 people, click to paint: Mesa's view {theirs:.0f} ms, the app {ours:.0f} ms")
+        print(f"  {theirs / ours:.1f} times faster (wanted: {LEAST_RATIO})")
+
+        with opened(browser, folder, "epitrace", "serve", "direction") as app:
+            clicks = [time_the_app(app) for _ in range(CLICKS)]
+            app.get_by_role("button", name="Reset").click()
+            app.wait_for_selector('.et-page[data-now="0"]')
+            app.get_by_label("Speed").select_option(label="top speed")
+            frames = app.get_by_role("button", name="Play").evaluate(FRAMES_A_SECOND, DAYS_PLAYED)
+        middle, slowest = statistics.median(clicks), max(clicks)
+        print(f"10,000 people, click to paint: {middle:.0f} ms, at worst {slowest:.0f} ms")
+        print(f"  {frames:.1f} frames a second over {DAYS_PLAYED} days (wanted: {LEAST_FRAMES})")
+    return theirs / ours >= LEAST_RATIO and frames >= LEAST_FRAMES
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main() else 1)

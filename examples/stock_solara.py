@@ -1,0 +1,38 @@
+"""The model in Mesa's own viewer.
+
+pip install "mesa[viz]"
+solara run examples/stock_solara.py
+"""
+
+import solara
+from mesa.visualization import Slider, SolaraViz, SpaceRenderer, make_plot_component
+from mesa.visualization.components import AgentPortrayalStyle
+
+from epitrace import EpidemicModel
+
+COLOURS = {"exposed": "#f0e442", "infectious": "#d55e00", "recovered": "#56b4e9"}
+
+
+class Outbreak(EpidemicModel):
+    """Mesa's viewer wants each of its controls to be a named argument."""
+
+    def __init__(self, people=100, coverage=0.75):
+        values = {"network.n": people, "policies.tracing.coverage": coverage}
+        super().__init__("tti", arm="trace", run_seed=1, **values)
+
+
+def portray(person):
+    colour = COLOURS.get(person.state.name, "lightgrey")
+    return AgentPortrayalStyle(color=colour, size=30, marker="s" if person.is_confined else "o")
+
+
+def new_view(people=100):
+    model = Outbreak(people)
+    return model, SpaceRenderer(model, backend="matplotlib").render(agent_portrayal=portray)
+
+
+@solara.component
+def Page():  # noqa: N802
+    model, renderer = solara.use_memo(new_view, [])  # made here, so that each tab has its own
+    coverage = Slider("Tracing coverage", 0.75, 0, 1, 0.05)
+    SolaraViz(model, renderer, [make_plot_component(COLOURS)], model_params={"coverage": coverage})

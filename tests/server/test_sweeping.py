@@ -1,0 +1,76 @@
+import threading
+
+import pytest
+from app_sessions import CHAIN, Visitor
+
+import epitrace
+
+KEY = "policies.tracing.delay"
+
+
+def finished(visitor):
+    visitor.session.sweep.thread.join(120)
+    return visitor.ask("sweep_status")["sweep"]
+
+
+def test_a_sweep_finds_the_delay_at_which_tracing_is_too_late_and_replays_it():
+    visitor = Visitor(CHAIN)
+    visitor.ask("start_sweep", key=KEY, values="3, 0.5", runs="2")
+    status = finished(visitor)
+    assert (status["working"], status["done"], status["total"]) == (False, 8, 8)
+    findings = status["findings"]
+    rows = [row for row in findings["summary"] if row["outcome"] == "infections"]
+    means = {(findings["values"][row["point"]], row["arm"]): row["mean"] for row in rows}
+    assert means == {(0.5, "isolate"): 5, (0.5, "trace"): 2, (3, "isolate"): 5, (3, "trace"): 5}
+
+    visitor.ask("set_scenario", name="multihop")
+    row = findings["runs"][-1]
+    reply = visitor.ask("replay", point=row["point"], run_seed=row["run_seed"])
+    assert reply["overview"]["run_seed"] == str(row["run_seed"])
+    assert visitor.go_to_day(40)["frame"]["arms"][1]["counts"]["infections"] == row["infections"]
+
+
+GATE = threading.Event()
+
+
+class HoldUp(epitrace.Policy):
+    """Keeps the runs of a sweep waiting, but not the run on the page."""
+
+    def on_start(self):
+        if self.model.event_log is None:
+            GATE.wait(120)
+
+
+@pytest.mark.parametrize("way_to_stop", ["cancel", "close the tab"])
+def test_the_page_works_during_a_sweep_which_can_be_stopped(way_to_stop):
+    GATE.clear()
+    visitor = Visitor({**CHAIN, "policies": {**CHAIN["policies"], "hold": HoldUp()}})
+    request = {"key": KEY, "values": "1, 2, 3, 4", "runs": "200"}
+    assert visitor.ask("start_sweep", **request)["sweep"]["working"]
+    assert visitor.ask("step_day")["frame"]["now"] == 1
+    assert "running already" in visitor.try_to("start_sweep", **request)["error"]
+    if way_to_stop == "cancel":
+        visitor.ask("cancel_sweep")
+    else:
+        visitor.session.close()
+    GATE.set()
+    status = finished(visitor)
+    assert (status["working"], status["problem"]) == (False, "")
+    assert status["done"] < status["total"]
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "runs", "message"),
+    [
+        ("contacts.probability", "0.1, 2", "5", "from 0 to 1"),
+        ("contacts.probability", "0.1", "5", "from 2 to 12 values"),
+        ("contacts.probability", "0.1, 0.2", "1000", "from 2 to 200"),
+        ("network.n", "100, 9000000", "5", "too many"),
+        ("network.kind", "a.csv, b.csv", "5", "Give numbers"),
+        ("network", "a.csv, b.csv", "5", "no option"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_it_starts(key, values, runs, message):
+    visitor = Visitor("multihop", values={"network.n": 50})
+    assert message in visitor.try_to("start_sweep", key=key, values=values, runs=runs)["error"]
+    assert visitor.session.sweep is None

@@ -1,0 +1,158 @@
+"""A real server and a real browser, for the tests of the app."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+PATIENCE = 180
+"""Seconds. Nothing should take this long, even on a machine that is busy with other tests."""
+
+
+def find_chromium():
+    found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+    if found is None:
+        give_up = pytest.fail if os.environ.get("EPITRACE_REQUIRE_BROWSER") else pytest.skip
+        give_up("the browser tests need chromium on the PATH")
+    return found
+
+
+def eventually(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return result
+
+
+class Server:
+    def __init__(self, folder):
+        self.folder, self.log = folder, folder / "log.txt"
+        script = Path(__file__).with_name("watched_server.py")
+        # Solara behaves better when it sees pytest, and the user's Solara will not see it.
+        environment = {name: text for name, text in os.environ.items() if "PYTEST" not in name}
+        environment |= {"SOLARA_HOME": str(folder), "TMPDIR": str(folder)}
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, script, folder, "serve", "--no-open", "--port", "0"],
+                stdout=log,
+                stderr=log,
+                cwd=folder,
+                env=environment,
+            )
+
+    def wait_for_address(self):
+        def address():
+            assert self.process.poll() is None, self.log.read_text()
+            return re.search(r"http://\S+", self.log.read_text())
+
+        self.address = eventually(address).group()
+
+    def models_alive(self):
+        answer = self.folder / "models.txt"
+        answer.unlink(missing_ok=True)
+        self.process.send_signal(signal.SIGUSR1)
+        eventually(answer.exists)
+        return int(answer.read_text())
+
+    def stop(self):
+        self.process.send_signal(signal.SIGINT)
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+
+
+PIXELS = """(canvas, [red, green, blue]) => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    const found = [];
+    for (let i = 0; i < data.length; i += 4) {
+        const distance = Math.hypot(data[i] - red, data[i + 1] - green, data[i + 2] - blue);
+        const place = [(i / 4) % canvas.width, Math.floor(i / 4 / canvas.width)];
+        if (distance < 6 && data[i + 3] > 200) found.push(place);
+    }
+    return found;
+}"""
+
+
+class Tab:
+    """A page that notes its errors, and any request for another host, which it never sends."""
+
+    def __init__(self, context, address):
+        self.page, self.faults = context.new_page(), []
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self.refuse)
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("console", self.note_error)
+        self.page.goto(address)
+        self.wait_for_day(0)
+
+    def refuse(self, route):
+        self.faults.append(f"a request for {route.request.url}")
+        route.abort()
+
+    def note_error(self, message):
+        if message.type == "error":
+            self.faults.append(f"{message.text} {message.location['url']}")
+
+    def close(self):
+        self.page.close(run_before_unload=True)
+
+    def settle(self):
+        self.page.wait_for_selector(".et-app:not(.et-busy)")
+        self.page.evaluate(
+            "new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
+        )
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).first
+
+    def click(self, name, times=1):
+        for _ in range(times):
+            self.button(name).click()
+        self.settle()
+
+    def choose(self, menu, option):
+        self.page.get_by_label(menu, exact=True).select_option(label=option)
+        self.settle()
+
+    def type_into(self, key, text):
+        field = self.page.locator(f'[data-key="{key}"]').first
+        field.locator("input").first.fill(text)
+        self.page.keyboard.press("Enter")
+        self.settle()
+        return field
+
+    def wait_for_day(self, day):
+        self.page.wait_for_selector(f'.et-page[data-now="{day}"]')
+        self.settle()
+
+    @property
+    def now(self):
+        return float(self.page.get_attribute(".et-page", "data-now"))
+
+    def counts(self, name):
+        cells = self.page.locator(f'tr[data-count="{name}"] td').all_inner_texts()
+        return [int(cell.replace(",", "")) for cell in cells[:2]]
+
+    def canvas(self, arm):
+        return self.page.locator(".et-picture canvas[role=img]").nth(arm)
+
+    def pixels(self, arm, colour):
+        """Where an arm's picture has this colour."""
+        return self.canvas(arm).evaluate(PIXELS, list(bytes.fromhex(colour)))
+
+    def picture(self, arm):
+        return self.canvas(arm).evaluate("canvas => canvas.toDataURL()")
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.button(button).click()
+        return Path(download.value.path()).read_text("utf-8")
