@@ -1,0 +1,98 @@
+"""The compiled engine gives exactly what the Mesa engine gives."""
+
+import os
+import random
+import typing
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, note, reject, settings
+from hypothesis import strategies as st
+from pandas.testing import assert_frame_equal
+from vocabulary import ASSEMBLED, CHOICES, PYTHON_ONLY, draw_scenario, scenarios
+
+import epitrace
+from epitrace.model.overrides import flatten
+from epitrace.model.parts import Choice, Part
+from epitrace.model.scenario_files import preset_names
+
+pytestmark = pytest.mark.filterwarnings("ignore::epitrace.ScenarioWarning")
+EXAMPLES = int(os.environ.get("EPITRACE_EXAMPLES", 600))
+
+
+def assert_same(mesa, compiled):
+    assert mesa.outcomes == compiled.outcomes
+    assert_frame_equal(mesa.daily, compiled.daily, check_exact=True)
+    assert_frame_equal(mesa.transmissions, compiled.transmissions, check_exact=True)
+    assert np.array_equal(mesa.changes, compiled.changes)
+
+
+@settings(
+    max_examples=EXAMPLES,
+    deadline=None,
+    derandomize=True,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+@given(scenarios(), st.integers(0, 2**63 - 1))
+def test_any_scenario(table, run_seed):
+    note(table)
+    try:
+        mesa = epitrace.simulate(table, "drawn", run_seed, engine="mesa")
+    except epitrace.InputError:
+        reject()
+    assert_same(mesa, epitrace.simulate(table, "drawn", run_seed, engine="compiled"))
+
+
+@pytest.mark.parametrize("preset", preset_names())
+def test_every_arm_of_every_preset(preset):
+    scenario = epitrace.Scenario.load(preset)
+    if scenario.network.n > 1000:
+        scenario = scenario.with_values({"network.n": 4000 if preset == "virginia" else 1000})
+    for arm in scenario.arm_names:
+        runs = [epitrace.simulate(scenario, arm, 5, engine=name) for name in ("mesa", "compiled")]
+        assert_same(*runs)
+
+
+def built_in_parts(base=Part):
+    """Every class that a scenario can hold. The others are only there to be inherited from."""
+    for part in base.__subclasses__():
+        if part.__module__.startswith("epitrace."):
+            if "kind" in vars(part) or not issubclass(part, Choice):
+                yield part
+            yield from built_in_parts(part)
+
+
+def words_allowed(annotation):
+    if typing.get_origin(annotation) is typing.Literal:
+        return set(typing.get_args(annotation))
+    return set().union(*map(words_allowed, typing.get_args(annotation)))
+
+
+def test_every_option_is_drawn():
+    declared = {(part, name) for part in built_in_parts() for name in part.model_fields}
+    listed = {(part, name) for part, options in CHOICES.items() for name in options}
+    assert declared == listed | PYTHON_ONLY | ASSEMBLED
+
+
+def test_every_word_that_a_policy_accepts_is_drawn():
+    for part in (part for part in built_in_parts() if ".policies" in part.__module__):
+        for name, values in CHOICES[part].items():
+            for word in words_allowed(part.model_fields[name].annotation):
+                assert repr(word) in repr(values) or name == "priority", (part, name, word)
+
+
+def test_every_listed_option_turns_up_in_scenarios_that_run():
+    """An option that always made its scenario invalid would be drawn, and yet never compared."""
+    seen = set()
+    for seed in range(400):
+        table = draw_scenario(random.Random(seed))
+        try:
+            epitrace.EpidemicModel(table, "drawn", 1)
+        except epitrace.InputError:
+            continue
+        for key, value in flatten(table):
+            seen.update(key.split("."), [value] if key.endswith("kind") else [])
+    for part, options in CHOICES.items():
+        never_set = {name for name in options if name not in seen}
+        assert not never_set, part
+        assert getattr(part, "kind", "kind") in seen

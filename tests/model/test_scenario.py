@@ -1,0 +1,134 @@
+"""Changing scenarios, and what is said about bad ones."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import epitrace
+from epitrace import InputError, Scenario
+
+TTI = Scenario.load("tti")
+
+
+def disease(**states):
+    return {"disease": {"kind": "custom", "states": states}}
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"contacts.probabilty": 0.1}, "contacts.probabilty: .*Did you mean 'probability'"),
+        ({"contact.probability": 0.1}, "Did you mean 'contacts'"),
+        ({"policies.tracng.coverage": 0.1}, "Did you mean 'tracing'"),
+        ({"policies.tracing.direction": "forwards"}, "Did you mean 'forward'"),
+        ({"network.kind": "erdos-renyi"}, "network.kind: .*Did you mean 'erdos_renyi'"),
+        ({"arms.trcae.days": 5}, "Did you mean 'trace'"),
+        ({"arms.trace.dais": 5}, "arms.trace.dais: .*Did you mean 'days'"),
+        ({"contacts.probability": 1.2}, "contacts.probability: 1.2 .*from 0 to 1"),
+        ({"contacts.probability": float("nan")}, "from 0 to 1"),
+        ({"contacts.probability": "high"}, "contacts.probability: 'high' .*from 0 to 1"),
+        ({"contacts.probability": True}, "must be a number"),
+        ({"policies.isolation.duration": -1}, "policies.isolation.duration: -1.* 0 or more"),
+        ({"policies.tracing.delay.mean": -1}, "policies.tracing.delay.mean: -1.*from 0"),
+        ({"seeding.count": 501}, "seeding.count: .*from 0 to 500"),
+        ({"network.n": 10**9}, "network.n: .*30,000,000"),
+        ({"contacts.interval": 0}, "contacts.interval"),
+        ({"policies.tracing.enabled": False}, "Set arms.none.policies.tracing.enabled instead"),
+        ({"policies.tracing.direction": "backward"}, "needs a history from before"),
+        ({"policies.tracing.only_states": ["infected"]}, "Did you mean 'infectious'"),
+        ({"policies.tracing.uptake": 0.5, "policies.tracing.rate": 1}, "add a second policy"),
+        ({"seeding.count": 1, "seeding.share": 0.1}, "only one of count and share"),
+        ({"contacts..rate": 1}, "is not a key"),
+        (
+            disease(ill={"next": {"well": {"after": 1, "probability": 0.9}}}, well={}),
+            "disease.states.ill.next: the probabilities sum to 0.9. They must sum to 1",
+        ),
+        (disease(ill={"next": {"wel": {"after": 1}}}, well={}), "Did you mean 'well'"),
+        (disease(a={"next": {"b": {"after": 1}}}, b={"next": {"a": {"after": 1}}}), "circle"),
+        (disease(ill={"next": {"susceptible": {"after": 1}}}), "nobody is infected twice"),
+        (disease(well={}, ill={"infectiousness": 1}), "list it first"),
+    ],
+)
+def test_bad_values_are_named(values, message):
+    with pytest.raises(InputError, match=message):
+        TTI.with_values(values)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["tit"], "Did you mean 'tti'"),
+        (["tti", "isolat"], "Did you mean 'isolate'"),
+        (["missing.toml"], "cannot read the scenario missing.toml"),
+        (["tti", "none", -1], "run_seed: .*whole number"),
+    ],
+)
+def test_bad_names(arguments, message):
+    with pytest.raises(InputError, match=message):
+        epitrace.EpidemicModel(*arguments)
+
+
+def test_errors_survive_the_way_back_from_a_worker():
+    assert str(pickle.loads(pickle.dumps(InputError("is wrong", "a.b")))) == "a.b: is wrong"
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"policies.detection.probability": 0}, "can never act: nothing finds cases"),
+        ({"policies.tracing.quarantine": 0}, "neither quarantined nor tested"),
+        ({"policies.tracing.start": 500}, "after the last day"),
+        ({"policies.isolation.open_layers.home": 1}, "layers that the network lacks: home"),
+    ],
+)
+def test_policies_that_cannot_act_are_warned_of(values, message):
+    with pytest.warns(epitrace.ScenarioWarning, match=message):
+        epitrace.EpidemicModel("tti", "trace", 1, **values)
+
+
+def test_changes_leave_the_original_alone_and_keep_the_rest():
+    changed = TTI.with_values({"policies.tracing.delay.mean": np.float32(4)}).for_arm("trace")
+    assert changed.policies["tracing"].delay.mean == 4
+    assert changed.policies["tracing"].coverage == 0.75
+    assert TTI.policies["tracing"].delay.mean == 1
+    with pytest.raises(AttributeError):
+        TTI.policies["tracing"].coverage = 1
+
+
+def test_a_new_kind_keeps_the_shared_options():
+    network = TTI.with_values({"network.kind": "barabasi_albert"}).network
+    assert (network.kind, network.n, network.resample_every) == ("barabasi_albert", 500, 5)
+
+
+def test_one_way_of_saying_a_thing_replaces_another():
+    assert TTI.with_values({"seeding.share": 0.1}).seeding.numbers(500) == (50, 0)
+
+
+def test_a_key_of_one_arm():
+    changed = TTI.with_values({"arms.trace.policies.tracing.coverage": 1})
+    coverage = [changed.for_arm(arm).policies["tracing"].coverage for arm in changed.arm_names]
+    assert coverage == [0.75, 0.75, 1]
+
+
+def test_a_disease_of_ones_own_with_a_file_beside_it(tmp_path):
+    (tmp_path / "links.csv").write_text("source,target\nAda,Ben\nBen,Cy\n")
+    (tmp_path / "mine.toml").write_text("""
+        network = { kind = "file", path = "links.csv" }
+        contacts = { kind = "daily", probability = 1 }
+        seeding.people = ["Ada"]
+        disease.kind = "custom"
+        disease.states.brewing.next.infected.after = 2
+        disease.states.infected = { infectiousness = 1, next.immune.after = 1 }
+        disease.states.immune = {}
+    """)
+    outbreak = epitrace.simulate(tmp_path / "mine.toml", run_seed=1)
+    assert dict(outbreak.tree.nodes(data="time")) == {"Ada": 0, "Ben": 3, "Cy": 6}
+    assert outbreak.reproduction["reproduction_number"].tolist() == [1, 1, 0]
+    assert outbreak.daily["immune"].iloc[-1] == 3
+
+
+def test_a_file_from_a_later_version_is_refused(tmp_path):
+    (tmp_path / "later.toml").write_text(TTI.to_toml().replace("format = 1", "format = 2"))
+    with pytest.raises(InputError, match="Upgrade"):
+        Scenario.load(tmp_path / "later.toml")

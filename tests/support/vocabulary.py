@@ -1,0 +1,389 @@
+"""Small random scenarios from the whole vocabulary.
+
+CHOICES lists the values that are drawn for every option of every built-in part. An option
+that is missing here fails a test, so nothing can be added to one engine alone.
+"""
+
+import atexit
+import datetime
+import functools
+import math
+import random
+import shutil
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+from hypothesis import strategies as st
+
+from epitrace.model import durations
+from epitrace.model import policies as p
+from epitrace.model.case_reports import CaseReports
+from epitrace.model.contacts import daily, poisson, recorded, rounds
+from epitrace.model.diseases import covid, simple, table
+from epitrace.model.networks import file, graph, meetings, population, random_graphs, school
+from epitrace.model.parts import Choice
+from epitrace.model.policies.tracing.department import Staffing
+from epitrace.model.scenario import Scenario
+from epitrace.model.seeding import Seeding
+
+PYTHON_ONLY = {(p.Tracing, "when"), (p.Tracing, "what")}
+"""These hold a user's own objects, which only the Mesa engine runs."""
+ASSEMBLED = {(Scenario, "policies"), (Scenario, "arms")}
+"""scenarios() puts these together itself."""
+UNSET = "leave this option out"
+
+
+@functools.cache
+def made_up_files():
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    luck = random.Random(1)
+    rows = [
+        (hour, *luck.sample(range(24), 2), luck.choice([10, 30, 60]), luck.choice([1, 2, 5]))
+        for hour in range(1, 48)
+        for _ in range(8)
+    ]
+    contacts = pd.DataFrame(rows, columns=["time", "source", "target", "duration", "distance"])
+    contacts["rssi"] = -20 * contacts["distance"]
+    contacts["layer"] = [luck.choice(["home", "work"]) for _ in rows]
+    contacts.to_csv(folder / "contacts.csv", index=False)
+    contacts.to_excel(folder / "contacts.xlsx", index=False, sheet_name="met")
+    people = {"id": range(26), "age": [3 * number for number in range(26)]}
+    pd.DataFrame(people).to_csv(folder / "people.csv", index=False)
+    (folder / "regions.csv").write_text(
+        "fips,name,age_0_4,age_5_17,age_18_49,age_50_64,age_65_plus\n"
+        "51001,East,5,20,40,20,15\n51003,West,5,20,40,20,15\n"
+    )
+    days = pd.date_range("2021-02-10", "2021-03-10")
+    reports = [
+        (day.date(), fips, 1 + n // 3) for n, day in enumerate(days) for fips in (51001, 51003)
+    ]
+    pd.DataFrame(reports, columns=["date", "fips", "cases"]).to_csv(
+        folder / "cases.csv", index=False
+    )
+    return folder
+
+
+def layered_graph(seed):
+    network, luck = nx.powerlaw_cluster_graph(25, 3, 0.5, seed=seed), random.Random(seed)
+    for _, _, data in network.edges(data=True):
+        data.update(
+            weight=luck.choice([0, 0.3, 1, 2]), layer=luck.choice(["home", "work", "school"])
+        )
+    return network
+
+
+class MadeUp(str):
+    """The name of one of the made-up files."""
+
+
+DISTRIBUTIONS = list(durations.Distribution.kinds.values())
+TIME = [1, 2, 4, 1.5, *DISTRIBUTIONS]
+DELAY = [0, 0, *TIME]
+CHANCE = [1, 0.8, 0.5]
+EITHER = [False, True]
+BY_LAYER = [{}, {"home": 1}, {"home": 0.5, "work": 0.25, "other": 0.5}]
+GENERATED = {"n": [12, 25, 40], "resample_every": [1, 3], "seed": [UNSET, 4]}
+RANDOM_GRAPH = GENERATED | {"clustering": [UNSET] * 12 + [0.2]}
+SPREAD = {"mean": [1, 3], "sd": [0, 0.5, 4], "rounded": EITHER}
+DISEASE = {"dispersion": [UNSET, 0.3, 4]}
+POLICY = {"enabled": [True] * 9 + [False], "start": [0, 0, 0, 3], "end": [UNSET] * 3 + [9]}
+CONFINING = POLICY | {
+    "compliance": CHANCE,
+    "dropout": [0, 0.3],
+    "until_recovered": EITHER,
+    "open_layers": BY_LAYER,
+}
+DISTANCING = POLICY | {
+    "share": CHANCE,
+    "reduction": CHANCE,
+    "layers": [UNSET, ["work", "other"]],
+    "age_groups": [UNSET, ["18-49", "65+"], ["0-4", "5-17", "50-64"]],
+}
+CHOICES = {
+    durations.Fixed: {"days": [1, 3]},
+    durations.Exponential: {"mean": [1, 4], "rounded": EITHER},
+    durations.Geometric: {"p": [0.2, 0.6, 1]},
+    durations.Gamma: SPREAD,
+    durations.Lognormal: SPREAD,
+    durations.Normal: SPREAD,
+    durations.Table: {"days": [[0, 2, 5]], "probabilities": [[0.2, 0.5, 0.3], [0, 1, 0]]},
+    random_graphs.ErdosRenyi: RANDOM_GRAPH | {"mean_degree": [4, 6], "connected": EITHER},
+    random_graphs.BarabasiAlbert: RANDOM_GRAPH | {"links_per_newcomer": [2, 3]},
+    random_graphs.WattsStrogatz: RANDOM_GRAPH | {"mean_degree": [4, 6], "rewiring": [0.1, 1]},
+    population.Population: GENERATED
+    | {
+        "regions_file": [UNSET, MadeUp("regions.csv")],
+        "region_count": [UNSET, 2],
+        "age_shares": [UNSET, [1, 1, 1, 1, 6]],
+        "household_sizes": [UNSET, [0, 1, 0, 1]],
+        "commuting": [0, 0.5],
+        "layer_links": [{}, {"work": 4}],
+        "layer_hours": [{}, {"other": 12}],
+        "link_scale": [0.3, 1],
+    },
+    school.SchoolWeek: GENERATED | {"class_size": [6, 10]},
+    graph.GraphNetwork: {"graph": [layered_graph(seed) for seed in range(3)]},
+    file.FileNetwork: {
+        "path": [MadeUp("contacts.csv")],
+        "columns": [UNSET, ["time", "source", "target", "duration", "distance", "signal", "layer"]],
+        "people_file": [UNSET, MadeUp("people.csv")],
+        "header": [UNSET, True],
+        "sheet": [UNSET, UNSET, "met"],
+        "encoding": [UNSET, "cp1250"],
+        "date_order": [UNSET, "day_first", "month_first"],
+        "time_unit": ["hours", 1800],
+        "duration_unit": ["minutes"],
+        "record_seconds": [UNSET, 600],
+        "keep": [{}, meetings.Threshold],
+        "weight_by": [UNSET, "hours", "days"],
+    },
+    meetings.Threshold: {
+        "max_distance": [UNSET, 2],
+        "min_signal": [UNSET, -50],
+        "min_minutes": [0, 20],
+        "minutes_as": ["unbroken", "span", "daily_total"],
+    },
+    rounds.Rounds: {"weighted": EITHER, "probability": [0.15, 0.4, 1], "interval": TIME},
+    daily.Daily: {"weighted": EITHER, "probability": [0.15, 0.4, 1], "meeting_probability": CHANCE},
+    poisson.Poisson: {"weighted": EITHER, "rate": [0.15, 0.6]},
+    recorded.Recorded: {
+        "weighted": [False],
+        "probability": [0.3, 1],
+        "period": [UNSET, 7.5],
+        "transmission": [{}, meetings.Threshold],
+        "tracing": [{}, meetings.Threshold],
+    },
+    simple.SI: DISEASE,
+    simple.SIR: DISEASE | {"infectious": [6, *TIME]},
+    simple.SEIR: DISEASE | {"latent": DELAY, "infectious": [6, *TIME]},
+    covid.Covid: DISEASE
+    | {"asymptomatic_share": [0, 0.4], "latent": DELAY, "presymptomatic": DELAY}
+    | {"symptomatic": TIME, "asymptomatic": TIME}
+    | {f"{name}symptomatic_infectiousness": [1, 0.5, 0, 2] for name in ("pre", "", "a")},
+    covid.CovidByAge: DISEASE,
+    table.CustomDisease: DISEASE | {"states": [{"early": table.StateRow}]},
+    table.StateRow: {
+        "infectiousness": [1, 0],
+        "symptomatic": EITHER,
+        "severe": EITHER,
+        "hospital": EITHER,
+        "dead": [False],  # of the first state; LATER_STATES has one that is
+        "next": [{"mild": table.BranchRow}],
+    },
+    table.BranchRow: {
+        "probability": [0.5, [0.9, 0.7, 0.5, 0.3, 0]],
+        "after": [*DELAY, [1, 2, 3, 4, durations.Exponential]],
+    },
+    CaseReports: {
+        "cases_file": [UNSET, MadeUp("cases.csv")],
+        "earlier_cases": [0, 3000],
+        "daily_cases": [2000],
+        "days": [2, 4],
+        "infections_per_case": [1, 2],
+        "age_shares": [UNSET, UNSET, [1, 2, 4, 2, 1]],
+        "population": [UNSET, 200],
+    },
+    Seeding: {
+        "count": [2, 4],
+        "share": [0.15],
+        "people": [[0, "3"]],
+        "reports": [CaseReports],
+        "immune_count": [0, 2],
+        "immune_share": [0.2],
+        "immune_people": [[1, 2]],
+    },
+    p.Detection: POLICY
+    | {
+        "probability": CHANCE,
+        "after": ["exposure", "infectiousness", "symptoms"],
+        "delay": DELAY,
+        "by_test": EITHER,
+        "skip_recovered": EITHER,
+        "skip_confined": EITHER,
+    },
+    p.Screening: POLICY | {"rate": [0.2, 1, 0], "probability": [0.2, 1]},
+    p.Testing: {
+        "enabled": POLICY["enabled"],
+        "start": [0],
+        "end": [UNSET],
+        "sensitivity": CHANCE,
+        "sensitivity_by_state": [{}, {"first": 0.4}],
+        "specificity": [1, 0.9, 0.5],
+        "delay": DELAY,
+        "fatigue": [UNSET, UNSET, UNSET, *TIME],
+        "skip_recovered": EITHER,
+        "retest_after": [1, 14],
+    },
+    p.Isolation: CONFINING | {"duration": TIME, "after": ["found", "found", "symptoms"]},
+    p.Treatment: POLICY,
+    p.Tracing: CONFINING
+    | {
+        "whom": [UNSET, "history", "neighbours"],
+        "direction": ["both", "backward", "forward"],
+        "lookback": [UNSET, 0, 1.5],
+        "backward_lookback": [3, 6, math.inf],
+        "hops": [1, 1, 2, 2, 3, 50, 0],
+        "coverage": CHANCE,
+        "recall": [UNSET, UNSET, {"home": 1, "work": 0.5, "other": 0.7}],
+        "only_states": [UNSET] * 4 + [["susceptible"], ["first", "recovered"]],
+        "skip_confined": EITHER,
+        "delay": DELAY,
+        "uptake": [0.8],
+        "rate": [1.5],
+        "follow_up": TIME,
+        "department": [Staffing],
+        "quarantine": [0, 0, 0, *TIME],
+        "test": [True, True, False],
+        "test_after": [0, 0, 2],
+        "release_on_negative": EITHER,
+        "onward": [True, True, False],
+    },
+    Staffing: {
+        "investigators": [1, 0.7, math.inf, 0],
+        "tracers": [1, 2.5, 0.3, math.inf, 0],
+        "per_100k": [False] * 5 + [True],
+        "cases_per_investigator": [1, 3, 4000],
+        "contacts_per_tracer": [1, 2.5, 6000],
+        "willingness": CHANCE,
+        "drop_after": [0, 2, math.inf],
+        "order": ["household_first", "oldest_first", "newest_first"],
+    },
+    p.Precautions: POLICY | {"reduction": [0.4, 1]},
+    p.Growth: POLICY | {"weekly": [0.5, -0.3]},
+    p.Distancing: DISTANCING,
+    p.RemoteSchool: DISTANCING,
+    p.Vaccination: POLICY
+    | {
+        "weekly_doses": [20_000, 70_000],
+        "earlier_doses": [0, 30_000],
+        "willingness": CHANCE,
+        "priority": [UNSET, ["65+", "18-49"]],
+        "protection": [0.3, 1],
+        "severe_protection": CHANCE,
+    },
+    Scenario: {
+        "description": ["", "a scenario"],
+        "days": [25, 12, 1],
+        "start_date": [datetime.date(2021, 2, 13)],
+        "network": list(graph.NetworkSource.kinds.values()),
+        "contacts": list(daily.ContactProcess.kinds.values()),
+        "disease": list(table.Disease.kinds.values()),
+        "seeding": [Seeding],
+    },
+}
+ONE_OF = {
+    Seeding: [
+        ("count", "share", "people", "reports"),
+        ("immune_count", "immune_share", "immune_people"),
+    ],
+    p.Screening: [("rate", "probability")],
+    p.Tracing: [("none of these", "uptake", "rate", "department")],
+}
+LATER_STATES = {
+    "mild": {"infectiousness": 0.5, "next": {"recovered": {"after": 3}}},
+    "ward": {
+        "infectiousness": 1,
+        "symptomatic": True,
+        "hospital": True,
+        "next": {
+            "dead": {"probability": 0.6, "after": 2},
+            "mild": {"probability": 0.4, "after": 1},
+        },
+    },
+    "recovered": {},
+    "dead": {"dead": True},
+}
+
+
+def draw_value(luck, value):
+    if isinstance(value, type):
+        return draw_part(luck, value)
+    if isinstance(value, MadeUp):
+        return made_up_files() / value
+    if isinstance(value, dict):
+        return {name: draw_value(luck, item) for name, item in value.items()}
+    return [draw_value(luck, item) for item in value] if isinstance(value, list) else value
+
+
+def draw_part(luck, part):
+    left_out = set()
+    for group in ONE_OF.get(part, ()):
+        left_out |= set(group) - {luck.choice(group)}
+    drawn = {name: luck.choice(values) for name, values in CHOICES[part].items()}
+    kept = {name: value for name, value in drawn.items() if name not in left_out}
+    values = {name: draw_value(luck, value) for name, value in kept.items() if value is not UNSET}
+    return {"kind": part.kind, **values} if issubclass(part, Choice) else values
+
+
+def draw_scenario(luck):
+    """A table that is very likely a valid scenario."""
+    scenario = draw_part(luck, Scenario)
+    kinds = [luck.choice([p.Detection, p.Screening]), p.Tracing, p.Testing]
+    others = [kind for kind in p.Policy.kinds.values() if kind is not p.Testing]
+    kinds = [kind for kind in kinds if luck.random() < 0.85] + luck.choices(
+        others, k=luck.randrange(5)
+    )
+    names = luck.sample("abcdefgh", len(kinds))
+    scenario["policies"] = {
+        name: draw_part(luck, kind) for name, kind in zip(names, kinds, strict=True)
+    }
+    scenario["arms"] = {"drawn": luck.choice([{}, {}, {"days": 40}])}
+    if scenario["contacts"]["kind"] == "recorded":
+        scenario["network"] = draw_part(luck, luck.choice([file.FileNetwork, school.SchoolWeek]))
+    fit_network(scenario["network"], scenario["contacts"])
+    fit_seeding(scenario["seeding"], scenario["network"])
+    fit_disease(scenario["disease"])
+    first_state = next(iter(table.Disease.parse(scenario["disease"]).rows))
+    for policy in scenario["policies"].values():
+        fit_policy(policy, scenario["contacts"]["kind"], first_state)
+    return scenario
+
+
+def fit_network(network, contacts):
+    if network["kind"] not in ("population", "graph", "file"):
+        contacts["weighted"] = False
+    if "sheet" in network:
+        network["path"] = made_up_files() / "contacts.xlsx"
+    if network["kind"] == "school_week":
+        for threshold in (contacts.get("transmission", {}), contacts.get("tracing", {})):
+            threshold.pop("min_signal", None)
+
+
+def fit_seeding(seeding, network):
+    if "reports" in seeding:
+        for name in ONE_OF[Seeding][1]:
+            seeding.pop(name, None)
+    if network["kind"] == "school_week" and {"people", "immune_people"} & set(seeding):
+        seeding.clear()
+
+
+def fit_disease(disease):
+    if disease["kind"] == "custom":
+        ways_out = disease["states"]["early"]["next"]
+        share = ways_out["mild"]["probability"]
+        rest = [1 - each for each in share] if isinstance(share, list) else 1 - share
+        ways_out["ward"] = {"probability": rest, "after": 1}
+        disease["states"] |= LATER_STATES
+
+
+def fit_policy(policy, contacts, first_state):
+    if policy.get("sensitivity_by_state"):
+        policy["sensitivity_by_state"] = {first_state: policy["sensitivity_by_state"]["first"]}
+    if policy["kind"] != "tracing":
+        return
+    if "only_states" in policy:
+        policy["only_states"] = [s.replace("first", first_state) for s in policy["only_states"]]
+    if contacts == "poisson":
+        policy["whom"] = "neighbours"
+    if contacts == "rounds" or policy.get("whom") == "neighbours":
+        policy["direction"] = "forward"
+    policy["release_on_negative"] &= policy["test"]
+
+
+def scenarios():
+    # With true randomness every value is as likely as the next. Hypothesis's own bias toward
+    # the simplest choice would leave most mechanisms idle.
+    return st.randoms(use_true_random=True).map(draw_scenario)
