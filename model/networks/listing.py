@@ -89,9 +89,11 @@ def from_pairs(
 def in_label_order(labels: Iterable[Hashable]) -> list[Hashable]:
     """Sort labels, so that the order of a file's rows or a graph's nodes changes no result."""
     listed = list(labels)
-    if not all(isinstance(label, str | Integral | tuple) for label in listed):
+    kinds = set(map(type, listed))
+    if not all(issubclass(kind, str | Integral | tuple) for kind in kinds):
         return listed  # other objects may print differently in every process
-    return sorted(listed, key=lambda label: (len(str(label)), str(label)))
+    listed.sort(key=str)
+    return sorted(listed, key=lambda label: len(str(label)))
 
 
 def assemble(

@@ -50,9 +50,18 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
         """The different texts, and which of them each row has. Slow work is done once a text."""
-        values = pc.unique(self.cells)
-        codes = pc.index_in(self.cells, value_set=values).to_numpy()
-        return [tidy(value) for value in values.to_pylist()], codes
+        texts = self._encoded.dictionary.to_pylist()
+        return list(map(tidy, texts)), self._encoded.indices.to_numpy()
+
+    @property
+    def unique(self) -> "Column":
+        """Each different cell once."""
+        return Column(self._encoded.dictionary, self.header)
+
+    @cached_property
+    def _encoded(self) -> Any:
+        encoded = self.cells.dictionary_encode()
+        return encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
 
     def texts(self) -> list[str]:
         values, codes = self.distinct

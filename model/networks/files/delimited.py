@@ -24,8 +24,9 @@ from epitrace.model.networks.files.opening import MOST_COLUMNS, MOST_ROWS, check
 
 BLOCK_ROWS = 200_000
 SAMPLE_LINES = 200
-# Besides comments: Excel's hint of the separator, a Markdown fence, and EpiHiper's line of JSON.
-COMMENT = r'^(#|%|//|```|"?sep=.?"?$|\{".*\}$)'
+# Besides comments: Excel's hint of the separator, Markdown's fences and rules, and
+# EpiHiper's line of JSON.
+COMMENT = r'^(#|%|//|```|[-=|:+ ]{5,}$|"?sep=.?"?$|\{".*\}$)'
 SPACED_COMMENT = COMMENT.replace("#|", r"#\s|#$|")
 HASHTAG_IN_SECOND_CELL = r'^[^\s,;]+[\s,;]+"?#\w+"?($|[,;\t]| +[\d.]+$)'
 

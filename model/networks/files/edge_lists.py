@@ -30,6 +30,8 @@ def read_edge_list(table: Table, options: "FileNetwork") -> Listing:
     table = without_empty_scans(table, roles)
     columns = dict(zip(roles, table.columns, strict=True))
     listing = read_ends(table, columns["source"], columns["target"])
+    if options.columns is None:
+        check_one_name_a_cell(table, columns["source"], columns["target"])
     if roles == SOCIOPATTERNS and not table.has_header and describes(table.columns[1:]):
         listing.attributes["group"] = groups_of(table)
         table.notes.append("Columns 4 and 5 give each person's group.")
@@ -103,6 +105,16 @@ def read_ends(table: Table, source: Column, target: Column) -> Listing:
         places = [numbers.setdefault(label, len(numbers)) for label in labels]
         ends.append(np.array(places, dtype=np.int32)[codes])
     return Listing(list(numbers), ends[0], ends[1], notes=table.notes)
+
+
+def check_one_name_a_cell(table: Table, source: Column, target: Column) -> None:
+    if re.match(r"[(\[][^)\]]*$", source[0]) and target[0].endswith((")", "]")):
+        raise table.error("has brackets around the link. Remove them from every row.", 0)
+    people = {*source.distinct[0], *target.distinct[0]}
+    for label in target.distinct[0]:
+        if ("," in label or ";" in label) and people.issuperset(re.split(" *[,;] *", label)):
+            problem = f"'{label[:60]}' lists several people. Give each link a row of its own."
+            raise table.error(problem, target.texts().index(label))
 
 
 def groups_of(table: Table) -> dict[str, str]:

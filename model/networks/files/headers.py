@@ -36,8 +36,9 @@ UNITS = {
 }
 UNIT = f"(_in)?(_({'|'.join(UNITS)}))?"
 ROLE_NAMES = {
-    "time": r"(contact_|unix_?)?(t|ts|time|time_?stamp|time_?step|date|date_?time|day|hour|when|"
-    rf"unix_?ts|epoch|step|onset|(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}",
+    "time": r"(contact_|exposure_|meeting_|event_|unix_?)?"
+    r"(t|ts|time|time_?stamp|time_?step|date|date_?time|day|hour|when|epoch|step|onset|"
+    rf"(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}",
     "end": rf"((t_?|time_)?(end|stop)(_?time|_date)?|terminus){UNIT}",
     "duration": rf"(contact_|total_)?(duration|dur){UNIT}|seconds|minutes|mins|hours",
     "weight": r"(edge_?|link_)?(weights?|w|wt|count|freq|frequency|strength|value)|n|days|"
@@ -95,7 +96,7 @@ def starts_with_header(table: Table) -> bool:
     if not first[0] and counts_rows(rest.columns[0]):
         return True
     if any(map(looks_like_a_value, filled)):
-        return False
+        return numbers_the_columns(table, rest)
     for cell, column in zip(first, rest.columns, strict=True):
         below = [text for text in column.cells[:100].to_pylist() if text not in ("", cell)]
         if cell.lower() not in UNKNOWN and below and all(map(looks_like_a_value, below)):
@@ -109,6 +110,16 @@ def starts_with_header(table: Table) -> bool:
     return score(first) > 0 or is_unlike_the_rest(table, rest)
 
 
+def numbers_the_columns(table: Table, rest: Table) -> bool:
+    """pandas heads unnamed columns 0, 1, 2. They are no link if nobody has such a label."""
+    if len(rest) < 3 or table.row(0) != [str(at) for at in range(len(table.columns))]:
+        return False
+    if any(column.matches("[0-3]").any() for column in rest.columns[:2]):
+        return False
+    tell(table, is_header=True, reason="it only numbers the columns")
+    return True
+
+
 def is_unlike_the_rest(table: Table, rest: Table) -> bool:
     """Two names that are nowhere else: a header, unless such lone pairs are usual here."""
     ends = np.array([column.texts() for column in rest.columns[:2]], dtype=object)
@@ -118,6 +129,8 @@ def is_unlike_the_rest(table: Table, rest: Table) -> bool:
     cells, longest = table.row(0)[:2], max(map(len, names))
     differs = all(style(cell) not in styles or len(cell) > longest + 1 for cell in cells)
     differs |= any(map(has_header_word, cells)) and not any(map(has_header_word, names[:100]))
+    gaps = np.diff(table.lines[:3])
+    differs |= len(gaps) == 2 and gaps[0] > gaps[1]  # a blank line sets a title apart
     is_header = bool(differs or (lone_pairs + 1) / (len(rest) + 2) < RARE)
     reason = "its words are in no other row" if is_header else "it looks like the other rows"
     tell(table, is_header, reason)

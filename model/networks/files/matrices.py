@@ -25,7 +25,13 @@ def read_matrix(table: Table) -> Listing | None:
     side = body.columns[0].texts()
     # Without a corner cell, as R writes it, the labels on top start one place early.
     for across in (top[1:], top[:-1] if not top[-1] else []):
-        if (order := matching_order(across, side)) and not is_bare(top, side):
+        order = matching_order(across, side)
+        # R heads any table with V1, V2 and numbers its rows, so there the cells must tell too.
+        if (
+            order
+            and not is_bare(top, side)
+            and (across[0] != "V1" or has_only_numbers(body.columns))
+        ):
             return from_cells(body, [body.columns[at + 1] for at in order], side)
     if len(body) == width and len(set(top)) == width and is_square_of_ties(body.columns):
         return from_cells(body, body.columns, top)

@@ -68,9 +68,24 @@ def from_header(table: Table, names: list[str]) -> list[str]:
         is_free = role not in roles or (role == "time" and is_date_and_clock(table, roles, at))
         if is_free and not table.columns[at].equals("").all():
             roles[at] = role
+    check_no_third_person(table, roles)
     if "weight" not in roles:
         mark_ties(table, roles)
     return roles
+
+
+def check_no_third_person(table: Table, roles: list[str]) -> None:
+    """A survey's row of a person and several friends is not one link."""
+    ends = [table.columns[roles.index(end)] for end in ("source", "target")]
+    for column, role in zip(table.columns, roles, strict=True):
+        is_person = headers.names_a_person(column.name) or column.name == "ego"
+        if role != "skip" or not is_person or column.name in ("id", "index", "label"):
+            continue
+        likenesses = [compare(column, end) for end in ends]
+        is_copy = any(likeness.loops > len(table) / 2 for likeness in likenesses)
+        if not is_copy and any(likeness.overlap > 0.3 for likeness in likenesses):
+            problem = f"{table.title_of(column)} is a third column of people."
+            raise unclear(table, f"{problem} Give each link a row of its own.")
 
 
 def preference(name: str) -> tuple[bool, bool, str]:
@@ -79,7 +94,12 @@ def preference(name: str) -> tuple[bool, bool, str]:
 
 def is_date_and_clock(table: Table, roles: list[str], at: int) -> bool:
     both = table.columns[roles.index("time")], table.columns[at]
-    return roles.count("time") == 1 and sum(map(is_clock, both)) == 1
+    return roles.count("time") == 1 and sum(map(is_time_of_day, both)) == 1
+
+
+def is_time_of_day(column: Column) -> bool:
+    is_hour = column.name == "hour" and column.matches(r"[01]?\d|2[0-3]").all()
+    return bool(is_hour) or is_clock(column)
 
 
 def is_clock(column: Column) -> bool:
@@ -96,8 +116,12 @@ def unnamed_pair(table: Table, names: list[str]) -> tuple[int, int]:
     if len(people) == 2 and {names[at] for at in people} not in ({"id", "label"}, {"id", "name"}):
         return people[0], people[1]
     columns = [table.columns[at] for at in free]
-    if len(free) == 2 and (sum(map(bool, names)) == 2 or compare(*columns).overlap):
-        return free[0], free[1]
+    if len(free) == 2:
+        likeness = compare(*columns)
+        others = [column for column in table.columns if column not in columns]
+        are_alone = all(not each.header and kind_of(each) == "whole" for each in others)
+        if are_alone or (likeness.overlap and likeness.loops < len(table) / 2):
+            return free[0], free[1]
     if len(free) > 2 and (at := clear_pair(columns)) is not None:
         return free[at], free[at + 1]
     listed = ", ".join(column.header for column in table.columns[:12])
@@ -158,9 +182,8 @@ def from_cells(table: Table) -> list[str]:
 
 
 def kind_of(column: Column) -> str:
-    values = Column(column.cells.unique())
     for kind, pattern in (("whole", WHOLE), ("date", DATE), ("measure", NUMBER)):
-        if values.matches(pattern).all():
+        if column.unique.matches(pattern).all():
             return kind
     return "text"
 
@@ -173,7 +196,7 @@ class Likeness(NamedTuple):
 
 
 def compare(one: Column, other: Column) -> Likeness:
-    values, others = one.cells.unique(), other.cells.unique()
+    values, others = one.unique.cells, other.unique.cells
     shared = pc.sum(pc.is_in(values, value_set=others)).as_py()
     loops = pc.sum(pc.equal(one.cells, other.cells)).as_py()
     return Likeness(shared / (len(values) + len(others) - shared), loops)

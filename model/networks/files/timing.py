@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 from epitrace.model.networks.files import times, values
 from epitrace.model.networks.files.cells import Column, Table
 from epitrace.model.networks.files.headers import unit_in
-from epitrace.model.networks.files.roles import EARLIEST_UNIX_TIME, is_clock, is_haslemere
+from epitrace.model.networks.files.roles import (
+    EARLIEST_UNIX_TIME,
+    is_clock,
+    is_haslemere,
+    is_time_of_day,
+)
 from epitrace.model.networks.meetings import DAY, HOUR, MINUTE, in_words
 
 if TYPE_CHECKING:
@@ -37,13 +42,14 @@ class Timing(NamedTuple):
 def read_timing(table: Table, roles: list[str], options: "FileNetwork") -> Timing:
     columns = [column for column, role in zip(table.columns, roles, strict=True) if role == "time"]
     by_role = dict(zip(roles, table.columns, strict=True))
-    date, *time_of_day = sorted(columns, key=is_clock)
+    date, *time_of_day = sorted(columns, key=is_time_of_day)
     clock = read_clock(table, date, options)
-    seconds = clock.seconds + sum(times.moments(table, column) for column in time_of_day)
+    seconds = clock.seconds + sum(into_day(table, column) for column in time_of_day)
     since_midnight = (seconds - seconds.min() // DAY * DAY).round(3)
     if since_midnight.max() > LONGEST_RECORDING:
         problem = "this time is over 200 years after the first. Correct it, or set"
         raise table.error(f"{problem} network.time_unit.", int(seconds.argmax()))
+    check_skipped_days(table, roles, since_midnight)
     step = (None if time_of_day else clock.step) or tick(since_midnight)
     if "duration" in by_role:
         lengths = read_durations(table, by_role["duration"], options, clock.unit)
@@ -56,6 +62,23 @@ def read_timing(table: Table, roles: list[str], options: "FileNetwork") -> Timin
         lasts = f"A row counts as {in_words(lengths[0])} together (network.record_seconds)."
     table.notes.append(f"Times are {clock.told}. {lasts}")
     return Timing(since_midnight, lengths, step)
+
+
+def into_day(table: Table, column: Column) -> NDArray[np.float64]:
+    return (
+        values.numbers(table, column) * HOUR
+        if column.name == "hour"
+        else times.moments(table, column)
+    )
+
+
+def check_skipped_days(table: Table, roles: list[str], seconds: NDArray[np.float64]) -> None:
+    """Times that start afresh on each day would lay all the days over one another."""
+    for column, role in zip(table.columns, roles, strict=True):
+        is_day = role == "skip" and column.name in ("day", "date")
+        if is_day and len(column.distinct[0]) > np.ceil(np.ptp(seconds) / DAY) + 1:
+            problem = f"the times do not run on across the days in {table.title_of(column)}."
+            raise table.error(f"{problem} Write them as times of day, such as 09:30.")
 
 
 def tick(seconds: NDArray[np.float64]) -> float:

@@ -86,16 +86,15 @@ def to_number(text: str, decimal: str) -> float:
 def labels(table: Table, column: Column) -> tuple[list[str], NDArray[np.int32]]:
     """The different labels of a column of people, and which of them each row has."""
     texts, codes = column.distinct
-    for code, text in enumerate(texts):
-        if problem := problem_with_label(text):
-            row = int((codes == code).argmax())
-            raise table.error(f"{table.title_of(column)} {problem}", row)
+    if (wrong := column.unique.matches(rf"|(?s:.*\n.*)|{SPREADSHEET_ERROR}")).any():
+        row = int(wrong[codes].argmax())
+        raise table.error(f"{table.title_of(column)} {problem_with_label(column[row])}", row)
     return (as_whole_numbers(table, column) if was_taken_for_numbers(column) else texts), codes
 
 
 def was_taken_for_numbers(column: Column) -> bool:
     """pandas may write 7 as 7.0 in one column and not in the other, and R writes 1e+05."""
-    distinct = Column(column.cells.unique())
+    distinct = column.unique
     has_exponent = distinct.matches(EXPONENT)
     if has_exponent.any():
         return bool((has_exponent | distinct.matches(r"\d+")).all())
@@ -116,11 +115,9 @@ def as_whole_numbers(table: Table, column: Column) -> list[str]:
     return plain
 
 
-def problem_with_label(text: str) -> str | None:
+def problem_with_label(text: str) -> str:
     if not text:
         return "names nobody. Fill it in or delete the row; --people can list those without links."
     if "\n" in text:
         return 'has a line break in a name. Remove it, or the stray quote (") that caused it.'
-    if text[0] == "#" and re.fullmatch(SPREADSHEET_ERROR, text):
-        return f"has the spreadsheet error {text} in place of a person. Correct it."
-    return None
+    return f"has the spreadsheet error {text} in place of a person. Correct it."

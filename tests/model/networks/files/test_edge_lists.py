@@ -50,6 +50,19 @@ def test_no_link_is_mistaken_for_a_header_a_title_or_a_comment(read, text):
     assert read(text).links == len(text.splitlines())
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,1\n" + NAMES,
+        "Contacts, May\n\n" + NAMES,
+        "| from | to |\n|---|---|\n"
+        + "".join(f"|{row.replace(',', '|')}|\n" for row in NAMES.split()),
+    ],
+)
+def test_other_things_above_the_links(read, text):
+    assert links_of(read(text)) == links_of(read(NAMES))
+
+
 def test_a_header_that_looks_like_names_shows_itself_in_a_longer_list(read):
     network = read("Wer,Wem\n" + rows(nx.les_miserables_graph().edges, ","))
     assert network.links == 254
@@ -206,6 +219,10 @@ def test_columns_settle_what_is_unclear(read):
         ('from,to\n"a,b\nc",d', {}, "line 2: 'from' has a line break"),
         ("1 2 3 4\n2 3\n3 4 5\n4 1", {}, "line 2 has 2 cells"),
         ("from,to\n1,2\n1.23457E+11,2", {}, "line 3: the label .* has lost digits"),
+        ("ego,friend1,friend2\na,b,c\nb,a,c\nc,a,b", {}, "'ego' is a third column of people"),
+        ('name,contacts\nc,a\na,"b, c"\nb,a', {}, "line 3: 'b, c' lists several people"),
+        ("(1, 2)\n(2, 3)", {}, "has brackets around the link"),
+        (",e1,e2\na,1,0\nb,1,1\nc,0,1\nd,1,1", {}, "does not tell which two columns"),
         ("a\nb\nc", {}, "has one column"),
         ("source,weight\n1,2\n2,3", {}, "does not tell which two columns"),
         ("id,age\n1,2\n2,3", {}, "does not tell which two columns"),

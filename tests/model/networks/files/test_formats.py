@@ -83,7 +83,13 @@ def test_a_matrix_of_numbers_alone(read, form, people):
 
 
 @pytest.mark.parametrize(
-    "text", ["a,b,5\nb,c,7\nc,a,9", "from,to,weight\n1,2,0.5\n2,3,1\n3,1,1", "1 2 5\n2 3 7\n1 3 9"]
+    "text",
+    [
+        ",V1,V2\n1,a,b\n2,b,c",
+        "a,b,5\nb,c,7\nc,a,9",
+        "from,to,weight\n1,2,0.5\n2,3,1\n3,1,1",
+        "1 2 5\n2 3 7\n1 3 9",
+    ],
 )
 def test_a_list_that_happens_to_be_square_is_no_matrix(read, text):
     assert "list of links" in notes_of(read(text))

@@ -55,6 +55,7 @@ def test_durations_however_they_are_written(read, header, cell, options):
         ("from,to,date\na,b,01/02/2024", "line 2: the date 01/02/2024 could have"),
         ("from,to,day\na,b,1\nb,c,", "line 3: 'day' has an empty cell"),
         ("from,to,date,duration\na,b,2024-01-01,5", "'duration' has no stated unit"),
+        ("from,to,day,time\na,b,1,20\na,c,2,40\nb,c,3,20", "do not run on across the days"),
         ("from,to,day,minutes\na,b,1,-5", "line 2: the duration is negative"),
         ("from,to,day\na,b,1\nb,c,1e12", "line 3: this time is over 200 years"),
     ],
@@ -64,6 +65,10 @@ def test_unclear_times_stop_a_replay_but_not_a_static_network(read, text, messag
     assert network.links == text.count("\n")
     with pytest.raises(InputError, match=message):
         Recorded().timetable(network)
+
+
+def test_a_day_and_an_hour(read):
+    assert read("id1,id2,day,hour\na,b,1,9\nb,c,2,10").meetings.times.tolist() == [32_400, 122_400]
 
 
 def test_a_daily_table_meets_on_whole_days_from_day_1(read):
