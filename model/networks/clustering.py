@@ -42,7 +42,7 @@ def tune_clustering(
     next_end, first_end = np.full(len(owner), NOWHERE), np.full(people, NOWHERE)
     per_person = [np.zeros(people, dtype=np.int64) for _ in range(4)]
     arguments = (owner, next_end, first_end, *per_person, float(target), key)
-    nearest = run_loop(tune, arguments, steps=100 * len(owner))
+    nearest = run_loop(tune, arguments, steps=400 * len(owner))
     if abs(nearest - target) > TOLERANCE:
         raise InputError(
             f"moving links got no nearer to {target:g} than {nearest:.3f}. Choose a nearer "
@@ -70,7 +70,7 @@ def tune(
     for link in range(len(owner) // 2):
         total += change_link(graph, 2 * link, 1)
     nearest = milestone = total / people
-    patience = 3000 + 4 * len(owner)
+    patience = 20_000 + 60 * len(owner)  # late on, few people have a link to spare
     attempt = last_progress = 0
     while abs(nearest - target) > TOLERANCE and attempt - last_progress < patience:
         attempt += 1
