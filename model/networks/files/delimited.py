@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from epitrace.model.networks.files import opening
 from epitrace.model.networks.files.cells import (
     SPACES,
     SPREADSHEET_ERROR,
@@ -20,7 +21,7 @@ from epitrace.model.networks.files.cells import (
     as_lists,
     from_blocks,
 )
-from epitrace.model.networks.files.opening import MOST_COLUMNS, MOST_ROWS, check_limit, fault
+from epitrace.model.networks.files.opening import MOST_COLUMNS, check_limit, fault
 
 BLOCK_ROWS = 200_000
 SAMPLE_LINES = 200
@@ -32,7 +33,7 @@ HASHTAG_IN_SECOND_CELL = r'^[^\s,;]+[\s,;]+"?#\w+"?($|[,;\t]| +[\d.]+$)'
 
 
 def read_delimited(path: Path, text: str, notes: list[str]) -> Table:
-    check_limit(path, text.count("\n") - 1, MOST_ROWS, "lines")
+    check_limit(path, text.count("\n") - 1, opening.MOST_ROWS, "lines")
     lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
     is_comment, is_data = sort_lines(lines)
     if not is_data.any():

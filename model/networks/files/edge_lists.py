@@ -118,7 +118,7 @@ def check_one_name_a_cell(table: Table, source: Column, target: Column) -> None:
 
 
 def groups_of(table: Table) -> dict[str, str]:
-    groups = {}
+    groups: dict[str, str] = {}
     for people, given in zip(table.columns[1:3], table.columns[3:], strict=True):
         labels, codes = people.distinct
         rows = np.unique(codes, return_index=True)[1]

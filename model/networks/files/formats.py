@@ -131,6 +131,8 @@ def without_empty_rows(listing: Listing) -> Listing:
 
 def note_odd_labels(listing: Listing) -> None:
     """Labels stay as typed, but some are probably slips."""
+    if re.fullmatch(r"(?:(?:0|[1-9][0-9]*+)\n)*+", "\n".join(listing.labels) + "\n"):
+        return  # plain numbers, as in most large files
     labels = set(listing.labels)
     if absent := sorted(labels & {"NA", "NaN", "nan", "NULL", "null", "None", "N/A", "n/a", "-1"}):
         listing.notes.append(f"'{absent[0]}' is taken as one person's label, not as a blank.")

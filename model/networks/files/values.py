@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from epitrace.model.networks.attributes import UNKNOWN
+from epitrace.model.networks.files import opening
 from epitrace.model.networks.files.cells import SPREADSHEET_ERROR, Column, Table
 
 TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
@@ -85,6 +86,7 @@ def to_number(text: str, decimal: str) -> float:
 
 def labels(table: Table, column: Column) -> tuple[list[str], NDArray[np.int32]]:
     """The different labels of a column of people, and which of them each row has."""
+    opening.check_limit(table.path, len(column.unique.cells), opening.MOST_PEOPLE, "people")
     texts, codes = column.distinct
     if (wrong := column.unique.matches(rf"|(?s:.*\n.*)|{SPREADSHEET_ERROR}")).any():
         row = int(wrong[codes].argmax())

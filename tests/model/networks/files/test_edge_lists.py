@@ -7,6 +7,7 @@ import pytest
 from read_networks import layer_of, links_of, notes_of, weight_of
 
 from epitrace.model.errors import InputError
+from epitrace.model.networks.files import opening
 from epitrace.model.networks.graph import from_graph
 
 NUMBERS = "1,2\n2,3\n3,1\n3,4\n"
@@ -241,3 +242,10 @@ def test_columns_settle_what_is_unclear(read):
 def test_what_cannot_be_read_is_refused_with_the_cause(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(("limit", "things"), [("MOST_ROWS", "lines"), ("MOST_PEOPLE", "people")])
+def test_a_file_past_a_limit_is_refused(read, monkeypatch, limit, things):
+    monkeypatch.setattr(opening, limit, 30)
+    with pytest.raises(InputError, match=f"more than 30 {things}"):
+        read(rows(KARATE.edges))
