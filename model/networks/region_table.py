@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from epitrace.model.networks.files import values
-from epitrace.model.networks.files.cells import Column, Table
+from epitrace.model.networks.files.cells import SPREADSHEET_ERROR, Column, Table
 from epitrace.model.networks.files.opening import check_limit
 from epitrace.model.networks.files.tables import read_table
 from epitrace.model.networks.network import AGE_GROUPS, YOUNGEST_IN_GROUP
@@ -109,8 +109,12 @@ def names_and_codes(table: Table) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 
 def plain_code(code: str) -> str:
-    """Spreadsheets turn 01001 into 1001, 1001.0 or 1,001. All give the same here."""
+    """Spreadsheets turn 01001 into 1001, 1001.0, 1,001 or 1.001E+03. All give the same here."""
+    if re.fullmatch(r"\d\.\d+[eE]\+\d\d", code):
+        return str(round(float(code)))
     digits = re.fullmatch(r"(?:\d{7}US|')?(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", code[:100])
     if digits:
         return str(int(re.sub(r"\D", "", digits[1])))
-    return "" if code.lower() in NO_CODE else code.casefold()
+    return (
+        "" if code.lower() in NO_CODE or re.fullmatch(SPREADSHEET_ERROR, code) else code.casefold()
+    )

@@ -126,7 +126,7 @@ def test_the_last_of_repeated_rows_counts(tmp_path):
     assert "repeated (1): Ash" in said
 
 
-@pytest.mark.parametrize("code", ["1001", "1001.0"])
+@pytest.mark.parametrize("code", ["1001", "1001.0", "1.001E+03"])
 def test_codes_that_lost_their_zeros_still_match(tmp_path, code):
     table, said = by_region(files(tmp_path, {f"A,Alabama,{code}": CLEAN[ASH], BIRCH: CLEAN[BIRCH]}))
     assert table == SEEDED
