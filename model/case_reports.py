@@ -152,7 +152,8 @@ def round_by_lot(expected: NDArray[np.float64], lot: float) -> NDArray[np.int64]
 def line_up(cells: NDArray[np.int64], cell_count: int, key: int) -> NDArray[np.int64]:
     """Everyone, by cell and then by lot. Sorting packed numbers is far quicker than argsort."""
     lots = 2 ** (62 - PERSON_BITS) // cell_count
-    packed = cells * lots + (draws.uniforms(key, len(cells)) * lots).astype(np.int64)
+    packed: NDArray[np.int64] = (draws.uniforms(key, len(cells)) * lots).astype(np.int64)
+    packed += cells * lots
     packed <<= PERSON_BITS
     packed |= np.arange(len(cells))
     packed.sort()
