@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from epitrace.model.jit import EntryPoint
 from epitrace.model.networks.network import Network
 
 Chances = NDArray[np.float64]
@@ -23,7 +23,7 @@ class Links:
 
     def from_any_neighbour(self, chances: Chances) -> Chances:
         """For each person, the chance that at least one neighbour passes something on."""
-        return hear_any(self.offsets, chances.take(self.neighbours))
+        return self.any_of(chances.take(self.neighbours))
 
     def reached(self, found: Chances, coverage: float, hops: int) -> Chances:
         """For each person, the chance of being within so many usable links of a found case."""
@@ -33,26 +33,27 @@ class Links:
         heard = (coverage * found).take(self.neighbours)
         sent, total = np.empty_like(heard), heard.sum()
         for _ in range(min(hops, len(found)) - 1):
-            relay(self.offsets, heard, found, coverage, sent)
+            compiled_relay(self.offsets, heard, found, coverage, sent)
             sent.take(self.opposite, out=heard, mode="clip")  # the default mode would copy
             before, total = total, heard.sum()
             if total - before <= SETTLED * total:  # messages only grow, so further hops add nothing
                 break
-        return hear_any(self.offsets, heard)
+        return self.any_of(heard)
+
+    def any_of(self, heard: Chances) -> Chances:
+        chances = np.empty(len(self.offsets) - 1)
+        compiled_hear_any(self.offsets, heard, chances)
+        return chances
 
 
-@njit(cache=True, nogil=True)
-def hear_any(offsets: NDArray[np.int64], heard: Chances) -> Chances:
-    chances = np.empty(len(offsets) - 1)
+def hear_any(offsets: NDArray[np.int64], heard: Chances, chances: Chances) -> None:
     for person in range(len(chances)):
         silence = 1.0
         for end in range(offsets[person], offsets[person + 1]):
             silence *= 1 - heard[end]
         chances[person] = 1 - silence
-    return chances
 
 
-@njit(cache=True, nogil=True)
 def relay(
     offsets: NDArray[np.int64], heard: Chances, found: Chances, coverage: float, sent: Chances
 ) -> None:
@@ -71,3 +72,7 @@ def relay(
         for end in range(last - 1, first - 1, -1):
             sent[end] = coverage * (1 - sent[end] * silence)
             silence *= 1 - heard[end]
+
+
+compiled_hear_any = EntryPoint(hear_any, "Compiling the equations, this once.")
+compiled_relay = EntryPoint(relay, "Compiling the equations for several hops, this once.")

@@ -1,0 +1,49 @@
+"""epitrace reproduce"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from epitrace.commands import options
+
+
+def command(
+    study: Annotated[str, Argument(help="tti, direction, screening, multihop or virginia.")],
+    full: Annotated[
+        bool, Option("--full", help="Use the paper's own sizes, which can take an hour.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where to write; by default STUDY-study. A rerun resumes."),
+    ] = None,
+    network: options.NetworkFile = None,
+    columns: options.Columns = None,
+    people: options.PeopleFile = None,
+    regions: Annotated[
+        Path | None, Option(metavar="FILE", help="virginia: a table of counties by age.")
+    ] = None,
+    cases: Annotated[
+        Path | None, Option(metavar="FILE", help="virginia: cumulative cases by date and county.")
+    ] = None,
+    outlines: Annotated[
+        Path | None, Option(metavar="FILE", help="virginia: the counties as GeoJSON, for a map.")
+    ] = None,
+    runs: Annotated[
+        int | None, Option("--runs", metavar="N", help="Replicates, in place of the study's own.")
+    ] = None,
+    seed: options.Seed = 1,
+    engine: options.Engine = "auto",
+    jobs: options.Jobs = None,
+) -> None:
+    """Draw a published study's figures, and set its numbers beside ours."""
+    from epitrace.batch.studies import report, reproduce
+
+    folder = (out or Path(f"{study}-study")).expanduser()
+    files = {"network": network, "columns": columns, "people": people}
+    files |= {"regions": regions, "cases": cases, "outlines": outlines}
+    done = reproduce(
+        study, folder, full=full, runs=runs, files=files, seed=seed, engine=engine, jobs=jobs
+    )
+    print(report.as_text(done))
+    options.tell(f"The report, with {len(done.figures)} figures, is {folder / report.PAGE}")

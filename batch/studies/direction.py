@@ -1,0 +1,139 @@
+"""Forward against backward tracing, by tracers who know who is infected."""
+
+import math
+from typing import Any, NamedTuple
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from epitrace.batch.intervals import LEVEL, Estimate
+from epitrace.batch.plots import distances_to_ends, new_figure, palette_for
+from epitrace.batch.studies import drawing
+from epitrace.batch.studies.study import Study
+from epitrace.batch.studies.verdicts import claim, difference, number, show
+from epitrace.model.networks.network import Network
+from epitrace.model.scenario import Scenario
+
+TITLE = "An Analysis of Forwards vs Backwards Contact Tracing in a Pandemic"
+DETECTION = "policies.detection.delay.p"
+CHANCES = [0, 0.13, 0.3]
+TRACING = ["forward", "backward", "both"]
+
+# The report's numbers for each way of tracing, by the chance of detection and its number of runs.
+NEVER_INFECTED = {
+    (0, 1): (13, 11, 14),
+    (0.13, 10): (394.9, 466.5, 710.7),
+    (0.3, 1): (1269, 1368, 1923),
+}
+DEGREE_CONFINED = {(0.13, 1): (5.99, 6.44, 7.07), (0.3, 1): (6.21, 6.54, 6.95)}
+RECOVERED_TOO = "In this arm the report's program also quarantines people who have recovered."
+
+
+class Size(NamedTuple):
+    runs: int
+
+
+QUICK, FULL = Size(10), Size(100)
+
+
+def reproduce(study: Study, size: Size) -> None:
+    results = study.sweep("detection", "direction", {DETECTION: CHANCES}, size.runs)
+    network = Scenario.load("direction").network.network_for(study.seed)
+    study.notes.append(f"{network.people:,} people; {size.runs:,} runs of each setting.")
+    summary = results.summary.set_index(["outcome", DETECTION, "arm"]).sort_index()
+    infections, degrees = summary.loc["infections"], summary.loc["mean_degree_confined"]
+    spared = network.people - infections[["mean", "high", "low"]]
+    spared = spared.set_axis(["mean", "low", "high"], axis=1).assign(sd=infections["sd"])
+
+    study.figure("degrees", draw_degrees(network), "The degree distribution of one network.")
+    study.figure(
+        "curves",
+        draw_curves(results.daily, network.people),
+        "Mean curves for each way of tracing, at three daily chances of detection.",
+    )
+    study.figure(
+        "confined",
+        draw_confined(degrees, 2 * network.links / network.people),
+        "The mean degree of those ever isolated or quarantined, with 90% intervals.",
+    )
+    cells = spared.apply(lambda row: show(estimate_in(row), ",.0f"), axis=1).unstack()
+    table = cells[results.arms].rename(index="{:.0%}".format).rename_axis("detection").reset_index()
+    study.table("never_infected", table, "People never infected, with 90% intervals.")
+
+    study.compare(number("Links in the network", 29_991, 0, network.links, ",.0f"))
+    compare(study, "Never infected", NEVER_INFECTED, spared, ",.0f")
+    compare(study, "Mean degree of those confined", DEGREE_CONFINED, degrees, ".2f", RECOVERED_TOO)
+    for better, worse in (("backward", "forward"), ("both", "backward")):
+        gain = difference(*(estimate_in(spared.loc[0.13, arm]) for arm in (better, worse)))
+        what = f"'{better}' spares more people than '{worse}' at 13%: how many more"
+        study.compare(claim(what, gain, ",.0f", above=0))
+
+
+def estimate_in(row: Any) -> Estimate:
+    return Estimate(row["mean"], row["low"], row["high"])
+
+
+def compare(
+    study: Study,
+    name: str,
+    published: dict[tuple[float, int], Any],
+    ours: pd.DataFrame,
+    style: str,
+    why_both: str = "",
+) -> None:
+    """The report gives no spread, so the chance in its few runs is judged from ours."""
+    for (chance, their_runs), numbers in published.items():
+        for arm, theirs in zip(TRACING, numbers, strict=True):
+            row = ours.loc[chance, arm]
+            spread = 0 if math.isnan(row["sd"]) else row["sd"] / math.sqrt(their_runs)
+            margin = ndtri((1 + LEVEL) / 2) * spread
+            what = f"{name}: {arm}, {chance:.0%} detection"
+            why = (
+                why_both
+                if arm == "both"
+                else "The report's number is of one run." * (their_runs == 1)
+            )
+            study.compare(number(what, theirs, margin, estimate_in(row), style, why))
+
+
+def draw_degrees(network: Network) -> Figure:
+    figure, (axis,) = new_figure(width=6)
+    sns.ecdfplot(x=network.degrees, complementary=True, log_scale=(True, True), ax=axis)
+    axis.set(xlabel="links", ylabel="share of people with more", ylim=(0.5 / network.people, 1.2))
+    return figure
+
+
+def draw_curves(daily: pd.DataFrame, people: int) -> Figure:
+    daily = daily[daily["day"] <= 70].assign(
+        confined=lambda days: days["in_isolation"] + days["in_quarantine"]
+    )
+    states = ["susceptible", "infectious", "recovered", "confined"]
+    long = daily.melt([DETECTION, "arm", "day"], states, "state", "people")
+    long["share"] = long["people"] / people
+    figure, axes = new_figure(3, 3, width=3.6)
+    figure.set_figheight(8)
+    panels = [(arm, chance) for arm in TRACING for chance in CHANCES]
+    for axis, (arm, chance) in zip(axes, panels, strict=True):
+        rows = long[(long["arm"] == arm) & (long[DETECTION] == chance)]
+        drawing.lines(axis, rows, "day", "share", "state", legend="" if axis is axes[0] else None)
+        drawing.as_shares(axis, "")
+        axis.set(title=f"{arm}, {chance:.0%} detection", ylim=(0, 1.02))
+    return figure
+
+
+def draw_confined(degrees: pd.DataFrame, mean_degree: float) -> Figure:
+    figure, axes = new_figure(2, width=4.6)
+    arms = ["isolate", *TRACING]
+    for axis, ((chance, _), published) in zip(axes, DEGREE_CONFINED.items(), strict=True):
+        for arm, colour in palette_for(arms).items():
+            row = degrees.loc[chance, arm]
+            axis.errorbar(arm, row["mean"], distances_to_ends(row), marker="o", color=colour)
+        axis.plot(TRACING, published, "kx", label="the report, one run")
+        axis.axhline(mean_degree, color="0.5", linestyle="--", label="everyone")
+        axis.set(title=f"{chance:.0%} detection", ylabel="mean links of those confined")
+        axis.margins(0.12)
+    axes[0].legend(fontsize="small")
+    axes[1].sharey(axes[0])
+    return figure

@@ -1,0 +1,141 @@
+"""The figures of the Virginia study."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.dates import DateFormatter, MonthLocator
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from epitrace.batch.intervals import mean_of
+from epitrace.batch.plots import new_figure, palette_for
+from epitrace.batch.studies.outlines import Shapes
+
+COLOURS = palette_for(["none", "standard", "doubled"])
+
+
+def over_time(axis: Axes, table: pd.DataFrame, column: str, label: str) -> None:
+    sns.lineplot(table, x="date", y=column, hue="arm", palette=COLOURS, errorbar="sd", ax=axis)
+    axis.set(xlabel=None, ylabel=label)
+    axis.xaxis.set(major_locator=MonthLocator(), major_formatter=DateFormatter("%b"))
+    axis.margins(x=0)
+
+
+def averted(table: pd.DataFrame) -> Figure:
+    labels = {
+        "detected": "fewer confirmed cases so far",
+        "peak_hospital": "fewer in hospital",
+        "deaths": "fewer deaths so far",
+    }
+    figure, axes = new_figure(3, width=4)
+    for axis, (column, label) in zip(axes, labels.items(), strict=True):
+        over_time(axis, table.reset_index(), column, label)
+    return figure
+
+
+def by_age(table: pd.DataFrame) -> Figure:
+    figure, (axis,) = new_figure(width=6.5)
+    sns.barplot(
+        table,
+        x="group",
+        y="per_100k",
+        hue="arm",
+        palette=COLOURS,
+        errorbar=lambda runs: mean_of(runs)[1:],
+        ax=axis,
+    )
+    axis.set(xlabel="age", ylabel="fewer cases for each 100,000 of that age")
+    return figure
+
+
+def by_region(table: pd.DataFrame, shapes: Shapes) -> Figure:
+    regions = table.groupby(["arm", "group"], sort=False)[["averted", "without", "people"]].mean()
+    regions = regions.assign(fall=regions["averted"] / regions["without"]).query("without > 0")
+    if not shapes:
+        figure, (axis,) = new_figure(width=6.5)
+        sns.scatterplot(
+            regions.reset_index(), x="people", y="fall", hue="arm", palette=COLOURS, ax=axis
+        )
+        axis.set(xscale="log", xlabel="people in the region", ylabel="fall in confirmed cases")
+        axis.yaxis.set_major_formatter(PercentFormatter(1))
+        return figure
+    figure, axes = new_figure(1, 2, width=8.5)
+    figure.set_figheight(7)
+    limits = (min(regions["fall"].min(), 0), regions["fall"].max())
+    for axis, arm in zip(axes, ("standard", "doubled"), strict=True):
+        filled = draw_map(axis, regions["fall"][arm], shapes)
+        filled.set_clim(limits)
+        axis.set_title(arm)
+    figure.colorbar(
+        filled, ax=axes, shrink=0.6, label="fall in confirmed cases", format=PercentFormatter(1, 0)
+    )
+    return figure
+
+
+def draw_map(axis: Axes, values: pd.Series, shapes: Shapes) -> PolyCollection:
+    """The smallest parts are drawn last, so that a city inside a county is not covered."""
+    parts = [(ring, values.get(name, math.nan)) for name, rings in shapes.items() for ring in rings]
+    rings, shades = zip(
+        *sorted(parts, key=lambda part: -np.ptp(part[0], axis=0).prod()), strict=True
+    )
+    colours = sns.color_palette("mako_r", as_cmap=True).with_extremes(bad="0.85")
+    filled = PolyCollection(rings, array=shades, cmap=colours, edgecolor="white", linewidth=0.3)
+    axis.add_collection(filled)
+    axis.autoscale()
+    latitude = float(np.mean(axis.get_ylim()))
+    # Degrees of longitude shrink toward the poles. Outlines in metres need no such care.
+    axis.set_aspect(1 / math.cos(math.radians(latitude)) if abs(latitude) < 85 else 1)
+    axis.set_axis_off()
+    return filled
+
+
+def target(daily: pd.DataFrame, people: int, level: float) -> Figure:
+    weekly = daily.groupby(["arm", "run_seed"])["new_detected"].transform(
+        lambda cases: cases.rolling(7, min_periods=1).mean()
+    )
+    figure, (axis,) = new_figure(width=7)
+    over_time(
+        axis, daily.assign(rate=100_000 * weekly / people), "rate", "cases a day for each 100,000"
+    )
+    axis.axhline(level, color="0.3", linestyle="--")
+    axis.set(ylim=(0, None))
+    return figure
+
+
+def queues(daily: pd.DataFrame, people: int) -> Figure:
+    traced = daily[daily["arm"] != "none"]
+    figure, axes = new_figure(2, width=5)
+    labels = {"contacts_waiting": "contacts waiting", "in_quarantine": "in quarantine"}
+    for axis, (column, label) in zip(axes, labels.items(), strict=True):
+        rates = traced.assign(rate=100_000 * traced[column] / people)
+        over_time(axis, rates, "rate", f"{label}, for each 100,000")
+    return figure
+
+
+def snapshots(table: pd.DataFrame) -> Figure:
+    first = table.groupby(["arm", "measure"])["value"].transform("first")
+    table = table.assign(relative=table["value"] / first, day=table["day"] - table["day"].min())
+    figure, axes = new_figure(table["measure"].nunique(), width=2.7)
+    figure.set_figheight(3.4)
+    for axis, (measure, rows) in zip(axes, table.groupby("measure", sort=False), strict=True):
+        shown = {"hue": "arm", "style": "arm", "palette": COLOURS, "legend": axis is axes[0]}
+        sns.lineplot(rows, x="day", y="relative", markers=True, ax=axis, **shown)
+        note = "" if (rows["method"] == "exact").all() else "\n(estimated)"
+        axis.set(title=measure.replace("_", " ") + note, xlabel="days from 1 March", ylabel=None)
+    axes[0].set(ylabel="relative to 1 March")
+    return figure
+
+
+def subtrees(table: pd.DataFrame) -> Figure:
+    figure, (axis,) = new_figure(width=7)
+    table = table[(table["arm"] != "none") & (table["matched"] > 0)]
+    sns.barplot(
+        table, y="state", x="ratio", hue="arm", palette=COLOURS if len(table) else None, ax=axis
+    )
+    axis.axvline(1, color="0.3", linestyle="--")
+    axis.set(ylabel=None, xlabel="mean subtree of untraced peers / of the traced")
+    return figure
