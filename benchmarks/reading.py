@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py
 
-pandas only parses the columns; epitrace also checks them and builds the network.
+pandas does the core of the same job: it parses, numbers the labels and sorts the pairs.
 Each reading has a process of its own. Times are CPU seconds, and memory is the growth of the peak.
 """
 
@@ -23,7 +23,16 @@ from epitrace.model.networks.file import FileNetwork
 SIZES = (1_000_000, 10_000_000)
 MOST_GROWTH = 15
 """For ten times the rows. Sorting, and tables that outgrow the processor's cache, add a little."""
-READERS = {"epitrace": lambda path: FileNetwork(path=path).size(), "pandas": pd.read_csv}
+
+
+def with_pandas(path):
+    table = pd.read_csv(path, dtype={"source": str, "target": str})
+    codes, labels = pd.factorize(pd.concat([table["source"], table["target"]]), sort=True)
+    lower, higher = np.sort(codes.reshape(2, -1), axis=0)
+    return table.iloc[np.argsort(lower * len(labels) + higher)]
+
+
+READERS = {"epitrace": lambda path: FileNetwork(path=path).size(), "pandas": with_pandas}
 
 
 def write(path, kind, rows):
@@ -72,10 +81,12 @@ def main():
                 ours, theirs = (in_own_process(reader, path) for reader in READERS)
                 ratio = ours[0] / theirs[0]
                 print(f"{kind:<10} {rows:<12,} {ours[0]:7.1f} {ours[1]:7.0f} {ratio:15.1f}")
-                costs.append(ours)
+                costs.append(np.append(ours, theirs[0]))
             growth = costs[1] / costs[0]
-            print(f"{kind}: {growth[0]:.1f} times the time, {growth[1]:.1f} times the memory")
-            is_linear &= growth.max() <= MOST_GROWTH
+            print(
+                f"  growth: time {growth[0]:.1f} (pandas {growth[2]:.1f}), memory {growth[1]:.1f}"
+            )
+            is_linear &= growth[:2].max() <= MOST_GROWTH
     return 0 if is_linear else f"Growth is above {MOST_GROWTH} times."
 
 
