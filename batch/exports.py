@@ -10,13 +10,11 @@ from epitrace.batch.spreadsheets import write_csv
 from epitrace.batch.sweeps import SweepResults
 from epitrace.model.errors import InputError
 
-TABLES = ("runs", "summary", "efficiency", "daily", "failures")
-
 
 def export_csv(results: Results | SweepResults, folder: Path) -> list[Path]:
     """Returns the files written. A table that the results lack gets none."""
     written = []
-    for name in TABLES:
+    for name in storage.EXPORTED:
         try:
             table = getattr(results, name, pd.DataFrame())
         except InputError:

@@ -1,9 +1,9 @@
 """A progress bar on standard error."""
 
 import datetime
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
@@ -44,12 +44,12 @@ def counting(tell: Callable[[int, int], None], done: int, total: int) -> Advance
 
 def line_writer(console: Console) -> Callable[[int, int], None]:
     """A log file cannot redraw a bar, so it gets a line now and then."""
-    started = written_at = time.monotonic()
+    started = written_at = monotonic()
     first: int | None = None
 
     def write(done: int, total: int) -> None:
         nonlocal first, written_at
-        now = time.monotonic()
+        now = monotonic()
         if first is None:
             first = done
             if done:

@@ -28,12 +28,15 @@ FILES = (
     *("summary.csv", "efficiency.csv", "curves.png", "tradeoff.png", "scenario.toml"),
     MANIFEST,
 )
+PIECES = "runs.pieces"
 OTHER_FILES = (
     *(f"{name}.parquet" for name in ("points", "totals", "failures")),
-    *("pieces", "trials.csv", "solution.json", "solution.png"),
+    *(PIECES, "trials.csv", "solution.json", "solution.png"),
 )
 """What `sweep` and `solve` write besides."""
-LOCK = ".lock"
+EXPORTED = ("runs", "summary", "efficiency", "daily", "failures")
+REPORT = "report.html"
+LOCK = ".epitrace-lock"
 Folder = str | os.PathLike[str]
 
 
@@ -41,10 +44,18 @@ def results_in(folder: Path) -> list[str]:
     return [name for name in (*FILES, *OTHER_FILES) if os.path.lexists(folder / name)]
 
 
+def remove_exports(folder: Path, keep: tuple[str, ...] = ()) -> None:
+    """A report or a CSV copy must not outlive the results that it was made from."""
+    if (folder / MANIFEST).exists():
+        for name in {REPORT, *(f"{table}.csv" for table in EXPORTED)} - set(keep):
+            (folder / name).unlink(missing_ok=True)
+
+
 def remove_results(folder: Path, keep: tuple[str, ...] = ()) -> None:
     """Only the names that epitrace writes are touched. The manifest goes first."""
+    remove_exports(folder, keep)
     for name in sorted(set(results_in(folder)) - set(keep), key=lambda name: name != MANIFEST):
-        if name == "pieces" and (folder / name).is_dir():
+        if name == PIECES and (folder / name).is_dir():
             shutil.rmtree(folder / name)
         else:
             (folder / name).unlink()

@@ -40,7 +40,7 @@ def of_sweep(results: SweepResults, outcome: str) -> list[str]:
 
 
 def named(outcome: str) -> str:
-    return f"the {words_for(outcome)}"
+    return "the " * outcome.startswith(("attack_", "peak_", "mean_")) + words_for(outcome)
 
 
 def few_networks(runs: pd.DataFrame) -> list[str]:
@@ -72,16 +72,17 @@ def compare_arms(runs: pd.DataFrame, outcome: str) -> list[str]:
 
 def compare(row: Any, baseline: Any, outcome: str) -> str:
     words, (ours, theirs) = named(outcome), (amount(outcome, r.mean) for r in (row, baseline))
-    both = f"{ours} against {theirs} in '{baseline.arm}'"
-    if math.isnan(row.ratio):
-        return f"The arm '{row.arm}' has {words} at {both}."
-    if math.isnan(row.ratio_low):
-        return f"The arm '{row.arm}' has {words} at {both}, in too few runs to tell from noise."
-    if row.ratio_low <= 1 <= row.ratio_high:
-        return f"The arm '{row.arm}' has {words} at {both}: the difference is within the noise."
+    plainly = f"The arm '{row.arm}' gives {ours} for {words}, against {theirs} in '{baseline.arm}'"
+    if math.isnan(row.low if baseline.mean == 0 else row.ratio_low):
+        return f"{plainly}, in too few runs to tell from noise."
+    if baseline.mean == 0 and row.low > 0:
+        return f"{plainly}."
+    if baseline.mean == 0 or row.ratio_low <= 1 <= row.ratio_high:
+        return f"{plainly}: the difference is within the noise."
     low, high = sorted(abs(end - 1) for end in (row.ratio_low, row.ratio_high))
     change = f"{percent(abs(row.ratio - 1))} (90% interval {percent(low)} to {percent(high)})"
     verb = "lowers" if row.ratio < 1 else "raises"
+    both = f"{ours} against {theirs} in '{baseline.arm}'"
     return f"The arm '{row.arm}' {verb} {words} by {change}: {both}."
 
 

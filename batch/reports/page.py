@@ -52,7 +52,7 @@ def report(
     if place is None:
         raise InputError("these results have no folder. Give a path for the page.", "out")
     path = Path(place).expanduser()
-    path = path / "report.html" if path.is_dir() else path
+    path = path / storage.REPORT if path.is_dir() else path
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path} is no name for a page. End it in .html.")
     storage.check_writable(path.parent)

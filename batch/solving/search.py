@@ -83,19 +83,20 @@ class Search:
         return self.is_met(self.gaps[self.start].mean)
 
     def brackets(self) -> list[Bracket]:
-        """Around the first value that is perhaps, on average, and surely past the crossing."""
-
-        def are_past(gap: Estimate) -> list[bool]:
-            ends = (gap.mean if math.isnan(end) else end for end in gap)
-            return [self.is_met(end) != self.starts_met for end in ends]
-
+        """Around the places from which the curve is perhaps, on average, and surely past zero."""
         values = sorted(value for value in self.gaps if value >= self.start)
-        found = []
-        for test in (any, lambda past: past[0], all):
-            past = (place for place, value in enumerate(values) if test(are_past(self.gaps[value])))
-            place = next(past, len(values))
-            found.append(Bracket(*[None, *values, None][place : place + 2]))
-        return found
+        past = [self.are_past(self.gaps[value]) for value in values]
+        middle = next((place for place, ends in enumerate(past) if ends[0]), len(values))
+        surely = next((place for place, ends in enumerate(past) if all(ends)), len(values))
+        # Counting back from the answer ignores a lone wide interval far from it.
+        perhaps = next((place for place in range(middle, 0, -1) if not any(past[place - 1])), 0)
+        padded = [None, *values, None]
+        return [Bracket(*padded[place : place + 2]) for place in (perhaps, middle, surely)]
+
+    def are_past(self, gap: Estimate) -> list[bool]:
+        """For the mean and the two ends of its interval."""
+        ends = (gap.mean if math.isnan(end) else end for end in gap)
+        return [self.is_met(end) != self.starts_met for end in ends]
 
     def next_values(self) -> list[float]:
         perhaps, middle, surely = brackets = self.brackets()

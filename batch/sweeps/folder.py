@@ -1,6 +1,6 @@
 """The folder of a sweep, written so that the process may die at any moment.
 
-Every file is made aside and then renamed. While `pieces/` exists, it alone says which runs are
+Every file is made aside and then renamed. While `runs.pieces` exists, it alone says which runs are
 done; it is removed only after the finished tables are in place.
 """
 
@@ -25,7 +25,7 @@ from epitrace.batch.sweeps.tasks import Harvest
 from epitrace.model.errors import InputError
 
 RUNS, TOTALS = "runs.parquet", "totals.parquet"
-PIECES, SCRATCH = "pieces", ".scratch"
+PIECES, SCRATCH = storage.PIECES, ".epitrace-scratch"
 SECONDS_BETWEEN_PIECES = (0.5, 30.0)
 DIFFERENCES = {
     "seed": "another seed",
@@ -44,6 +44,11 @@ def files_of_runs(folder: Path) -> list[Path]:
     if (folder / PIECES).exists():
         return pieces_in(folder)
     return [folder / RUNS] if (folder / RUNS).exists() else []
+
+
+def rows_in(path: Path) -> int:
+    with storage.reading(path):
+        return int(pq.read_metadata(path).num_rows)
 
 
 def batches_in(path: Path, columns: list[str] | None = None) -> Iterator[pa.Table]:
@@ -65,6 +70,8 @@ def check_same_or_empty(folder: Path, manifest: dict[str, Any]) -> None:
         if not differences:
             return
         held = f"a different experiment, with {differences[0]}"
+        if stored.get("epitrace_version") != manifest["epitrace_version"]:
+            held += f", from epitrace {stored.get('epitrace_version')}"
     raise InputError(f"{folder} holds {held}. Choose another folder, or add --overwrite.")
 
 

@@ -17,7 +17,7 @@ from epitrace.batch.intervals import LEVEL, totals_by_group
 from epitrace.batch.sweeps.profiles import is_binned, is_grid, is_numeric
 
 Matrix = NDArray[np.float64]
-HIGHEST_DEGREE = 5
+HIGHEST_DEGREE = 8
 COLUMNS = ["arm", "key", "share_of_variance", "swing", "within_noise"]
 
 
@@ -65,7 +65,7 @@ def shapes_for(points: pd.DataFrame, key: str, keys: int) -> Matrix:
     """Columns whose sums make the key's curve: a step for each level, or a polynomial in rank."""
     values = points[key]
     if is_binned(points, key) or (is_numeric(values) and not is_grid(points)):
-        degree = max(1, min(HIGHEST_DEGREE, values.nunique() - 1, len(points) // (5 * keys)))
+        degree = max(1, min(HIGHEST_DEGREE, values.nunique() - 1, len(points) // (8 * keys)))
         ranks = 2 * values.rank(pct=True).to_numpy() - 1
         shapes = np.polynomial.legendre.legvander(ranks, degree)[:, 1:]
     else:

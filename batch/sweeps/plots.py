@@ -40,9 +40,9 @@ def caption(figure: Figure, *sentences: str) -> None:
     figure.supxlabel(as_text(text), fontsize="small")
 
 
-def label(value: object, most: int = 40) -> str:
+def label(value: object, most: int = 30) -> str:
     text = f"{value:.3g}" if isinstance(value, float) and abs(value) < 1000 else short(value)
-    return as_text(text if len(text) <= most else f"{text[: most - 1]}…")
+    return as_text(text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}")
 
 
 def richest_keys(results: "SweepResults") -> list[str]:
@@ -108,7 +108,7 @@ def lines(
         if profiles.is_binned(points, key) and not ratio:
             draw_dots(axis, results, key, outcome)
         titles = (f"{name} = {label(value)}" for name, value in zip(others, values, strict=True))
-        axis.set_title("\n".join(titles), fontsize="medium")
+        axis.set_title("\n".join(textwrap.fill(title, 44) for title in titles), fontsize="medium")
         label_lines(axis, key, outcome, results.arms[0] if ratio else None)
     axes[0].legend(title="arm")
     caption(
@@ -176,10 +176,10 @@ def heatmap(
     table = profiles.profile(results.points, results.runs, results.arms, outcome, keys)
     table = table[table["arm"].isin(arms)]
     if ratio:
-        texts = table["ratio"].map("{:.2f}".format)
-        texts = texts.mask(profiles.is_within_noise(table), "(" + texts + ")")
+        pairs = zip(table["ratio"], profiles.is_within_noise(table), strict=True)
+        texts = [f"({value:.2f})" if is_noise else f"{value:.2f}" for value, is_noise in pairs]
     else:
-        texts = table["mean"].map(lambda mean: amount(outcome, mean))
+        texts = [amount(outcome, mean) for mean in table["mean"]]
     table = table.assign(shade=table["ratio" if ratio else "mean"], text=texts)
     finite = table["shade"].dropna() if table["shade"].notna().any() else pd.Series([0, 1])
     figure, axes = panels(len(arms), width=4.8)

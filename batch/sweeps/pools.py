@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -98,6 +99,8 @@ class Cluster:
         self.client = connect(scheduler) if self.is_ours else scheduler
         self.executor = self.client.get_executor(pure=False)
         self.counted_at, self.threads = -float("inf"), 1
+        if not self.client.nthreads():
+            print("The scheduler has no workers yet. Waiting for some.", file=sys.stderr)
 
     def size(self) -> int:
         """Workers come and go, so they are counted again every second."""

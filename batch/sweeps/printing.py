@@ -25,8 +25,8 @@ def describe(results: "SweepResults") -> str:
     shown = min(points, max(1, MOST_LINES // arms))
     parts = [extent(results)]
     if table := means_table(results, shown, shown * arms * runs <= MOST_RUNS_FOR_INTERVALS):
-        more = f"\n\nThese are the first {shown} points." if shown < points else ""
-        parts += [table + more, LEGEND]
+        parts[0] += f" Here are the first {shown} points." * (shown < points)
+        parts.append(f"{table}\n{LEGEND}")
     if results.manifest["failed"]:
         parts.append(describe_failures(results))
     return "\n\n".join(parts)
@@ -64,7 +64,8 @@ def means_table(results: "SweepResults", shown: int, with_intervals: bool) -> st
             line += [amount(name, means.loc[(point, arm), name]) for name in HEADLINES]
             lines.append(line + [ratios.get((point, arm), "")] * bool(ratios))
     headings = [*results.keys, "arm", *HEADLINES.values()]
-    return text_table(headings + ["infections as a ratio (90%)"] * bool(ratios), lines)
+    legend = f"\nRatio: the attack rate over that of '{results.arms[0]}', with a 90% interval."
+    return text_table(headings + ["ratio"] * bool(ratios), lines) + "\n" + legend * bool(ratios)
 
 
 def ratios_of(results: "SweepResults", rows: pa.Table) -> dict[tuple[int, str], str]:

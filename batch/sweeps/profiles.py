@@ -19,7 +19,7 @@ def check_outcome(runs: pd.DataFrame, outcome: str) -> None:
     if outcome not in (known := comparison.outcome_columns(runs)):
         raise InputError(unknown("outcome", outcome, known))
     if runs.empty:
-        raise InputError("the sweep has no runs yet. Finish it first.")
+        raise InputError("the sweep has no runs: it is unfinished, or all failed. Run it again.")
 
 
 def is_numeric(values: pd.Series) -> bool:

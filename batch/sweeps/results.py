@@ -22,12 +22,14 @@ from epitrace.model.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_RUNS_READ_AT_ONCE = 50_000
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SweepResults:
     """Print it for an overview. Every table has `point`, and a column for each varied key.
 
-    The tables of a folder are read when they are first asked for.
+    The tables of a large sweep stay in its folder until they are asked for.
     """
 
     manifest: Mapping[str, Any]
@@ -43,9 +45,14 @@ class SweepResults:
         with storage.reading(folder):
             scenario = (folder / "scenario.toml").read_text("utf-8")
             known = {"points": pq.read_table(folder / "points.parquet")}
-            if (folder / folders.PIECES).exists() or not manifest["finished"]:
-                manifest |= {"finished": False, "failed": 0}
-        return cls(manifest, scenario, known, folder)
+        if (folder / folders.PIECES).exists() or not manifest["finished"]:
+            manifest |= {"finished": False, "failed": 0}
+        results = cls(manifest, scenario, known, folder)
+        stored = sum(map(folders.rows_in, folders.files_of_runs(folder)))
+        if stored <= MOST_RUNS_READ_AT_ONCE:
+            names = ["runs", *filter(results._has, ("daily", "failures"))]
+            known.update({name: results._table(name) for name in names})
+        return results
 
     @property
     def keys(self) -> list[str]:
@@ -76,10 +83,7 @@ class SweepResults:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run, by point, arm and `run_seed`, with its outcomes."""
-        if self.finished or self.folder is None:
-            return self._table("runs").to_pandas()
-        rows = tables.in_order(tables.joined(list(self._batches()), self.arms), self.arms)
-        return tables.with_keys(rows, self._tables["points"]).to_pandas()
+        return self._table("runs").to_pandas()
 
     @cached_property
     def daily(self) -> pd.DataFrame:
@@ -207,23 +211,33 @@ class SweepResults:
         return self.points.merge(pd.concat(compared), on="point")
 
     def _has(self, name: str) -> bool:
-        if self.folder is None:
-            return name in self._tables
-        return self.finished and (self.folder / f"{name}.parquet").exists()
+        is_stored = self.folder is not None and (self.folder / f"{name}.parquet").exists()
+        return name in self._tables or (self.finished and is_stored)
 
     def _table(self, name: str) -> pa.Table:
-        if self.folder is None:
+        if name in self._tables:
             return self._tables[name]
-        with storage.reading(self.folder / f"{name}.parquet"):
-            return pq.read_table(self.folder / f"{name}.parquet")
+        if not self.finished:
+            rows = tables.in_order(tables.joined(list(self._batches()), self.arms), self.arms)
+            return tables.with_keys(rows, self._tables["points"])
+        path = self._unchanged_folder() / f"{name}.parquet"
+        with storage.reading(path):
+            return pq.read_table(path)
 
     def _batches(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
         """The runs, some at a time."""
-        if self.folder is None:
+        if "runs" in self._tables:
             yield self._tables["runs"].select(columns or self._tables["runs"].column_names)
             return
-        for path in folders.files_of_runs(self.folder):
+        for path in folders.files_of_runs(self._unchanged_folder()):
             yield from folders.batches_in(path, columns)
+
+    def _unchanged_folder(self) -> Path:
+        assert self.folder is not None
+        now = storage.read_manifest(self.folder)
+        if any(now.get(key) != self.manifest[key] for key in ("fingerprints", "seed", "runs")):
+            raise InputError(f"{self.folder} has changed since it was opened. Load it again.")
+        return self.folder
 
     def __repr__(self) -> str:
         return printing.describe(self)

@@ -137,6 +137,7 @@ class Sweep:
         done = self.runs_done(folder)
         if done.all() and not folder.pieces.exists():
             return
+        storage.remove_exports(folder.path)
         manifest["runs"] = len(self.plan.seeds)
         folder.write(storage.MANIFEST, manifest)
         folder.write("scenario.toml", storage.anchored(self.plan.scenario.to_toml()))

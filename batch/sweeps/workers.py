@@ -95,8 +95,8 @@ class Workers:
                 harvests = [self._timed(future.result()) for future in finished]
             except Exception as error:  # a run's own errors never come this far
                 raise InputError(
-                    f"the workers were lost ({type(error).__name__}: {error}). Check that they "
-                    "have enough memory and this version of epitrace, and try again."
+                    f"the workers or their scheduler were lost: {error!r}. Check that they have "
+                    "enough memory and this version of epitrace. A sweep with --out then resumes."
                 ) from error
             yield from harvests or [Harvest()]
 

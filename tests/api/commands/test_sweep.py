@@ -113,7 +113,7 @@ def test_it_resumes_after_ctrl_c_and_after_kill(tmp_path):
             start_new_session=True,
         )
         try:
-            while len(list(out.glob("pieces/runs-*"))) < count and process.poll() is None:
+            while len(list(out.glob("runs.pieces/runs-*"))) < count and process.poll() is None:
                 time.sleep(0.01)
             children = psutil.Process(process.pid).children()
             stop(process)
@@ -127,7 +127,7 @@ def test_it_resumes_after_ctrl_c_and_after_kill(tmp_path):
     assert "the same command resumes" in said
     assert "Traceback" not in said
 
-    pieces = len(list(out.glob("pieces/runs-*")))
+    pieces = len(list(out.glob("runs.pieces/runs-*")))
     code, _, children = stop_after_pieces(pieces + 2, subprocess.Popen.kill, "--jobs", "2")
     assert code == -signal.SIGKILL
     assert len(children) >= 2

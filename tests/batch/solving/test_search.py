@@ -27,6 +27,16 @@ def test_the_interval_holds_the_values_within_the_noise():
     assert (value, low, high) == pytest.approx((41, 38, 44), abs=0.35)
 
 
+def test_a_lone_wide_interval_far_from_the_answer_does_not_stretch_it():
+    def gaps_at(values):
+        margins = {x: 99 if 0 < x < 1 else 3 for x in values}
+        return {
+            x: Estimate(x - 41, x - 41 - margin, x - 41 + margin) for x, margin in margins.items()
+        }
+
+    assert Search(gaps_at, "=", False, 1e-3).run(0, 100).low == pytest.approx(38, abs=0.35)
+
+
 def test_the_interval_is_open_where_the_range_ends_first():
     assert search(lambda x: x - 1, "=", margin=3).low is None
     assert search(lambda x: x - 99, "=", margin=3).high is None

@@ -2,6 +2,7 @@ import errno
 import itertools
 import shutil
 import threading
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -62,11 +63,23 @@ def test_more_runs_adds_only_the_missing_ones_and_fewer_loses_none(tmp_path, mad
     assert contents_of(tmp_path) == before
 
 
+def test_results_never_turn_into_those_of_a_later_sweep(tmp_path, monkeypatch):
+    small = small_sweep(runs=1, out=tmp_path)
+    monkeypatch.setattr("epitrace.batch.sweeps.results.MOST_RUNS_READ_AT_ONCE", 0)
+    large = small_sweep(runs=2, out=tmp_path)
+    (tmp_path / "report.html").write_text("about two runs")
+    assert_same_tables(small_sweep(runs=3, out=tmp_path), small_sweep(runs=3))
+    assert not (tmp_path / "report.html").exists()
+    assert_same_tables(small, small_sweep(runs=1))
+    with pytest.raises(InputError, match="has changed"):
+        _ = large.runs
+
+
 def test_an_unfinished_sweep_can_be_read_and_resumed(tmp_path, small_pieces, made):
     small_sweep(out=tmp_path, **cancel_after(7))
-    partial = epitrace.load(tmp_path)
-    assert not partial.finished
-    assert 7 <= len(partial.runs) == len(made) < 16
+    so_far = epitrace.load(tmp_path)
+    assert not so_far.finished
+    assert 7 <= len(so_far.runs) == len(made) < 16
     resumed = small_sweep(out=tmp_path)
     assert len(made) == 16
     assert_same_tables(resumed, small_sweep())
@@ -85,11 +98,12 @@ def test_ctrl_c_saves_the_runs_that_are_not_yet_in_a_piece(tmp_path, made):
 @pytest.mark.parametrize("earlier_runs", [0, 1])
 def test_a_disk_that_fills_at_any_step_loses_nothing(tmp_path, small_pieces, earlier_runs):
     """Every change to the folder is a rename, so each rename in turn is made the last."""
-    expected, replace = small_sweep(runs=2), Path.replace
+    tiny_sweep = partial(small_sweep, arms="none", values={"days": 3, "network.n": 8})
+    expected, replace = tiny_sweep(runs=2), Path.replace
     for allowed in itertools.count():
         out, renames = tmp_path / str(allowed), iter(range(allowed))
         if earlier_runs:
-            small_sweep(runs=earlier_runs, out=out)
+            tiny_sweep(runs=earlier_runs, out=out)
 
         def until_full(source, target, renames=renames):
             if next(renames, None) is None:
@@ -98,11 +112,11 @@ def test_a_disk_that_fills_at_any_step_loses_nothing(tmp_path, small_pieces, ear
 
         try:
             with mock.patch.object(Path, "replace", until_full):
-                small_sweep(runs=2, out=out)
+                tiny_sweep(runs=2, out=out)
             break
         except InputError as error:
             assert "No space left on device. The runs saved so far are kept" in str(error)
-        assert_same_tables(small_sweep(runs=2, out=out), expected)
+        assert_same_tables(tiny_sweep(runs=2, out=out), expected)
         assert epitrace.load(out).finished
     assert allowed > 8
 
