@@ -20,6 +20,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 CLICKS = 20
+QUIET_DAYS = 8
 DAYS_PLAYED = 45
 LEAST_RATIO = LEAST_FRAMES = 5
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -39,7 +40,8 @@ CLICK_TO_PAINT = """async (button, [selector, attribute]) => {
     const shown = () => document.querySelector(selector);
     const before = shown().getAttribute(attribute);
     const start = performance.now();
-    await new Promise((resolve) => {
+    await new Promise((resolve, reject) => {
+        setTimeout(() => reject(new Error("nothing was painted")), 60000);
         const observer = new MutationObserver(() => {
             if (!shown() || shown().getAttribute(attribute) === before) return;
             observer.disconnect();
@@ -122,6 +124,12 @@ def main():
             opened(browser, folder, "epitrace", "serve", "tti") as app,
             opened(browser, folder, *stock_command) as stock,
         ):
+            # Mesa sends no picture if it is the same as the last, as on the quiet first days.
+            for _ in range(QUIET_DAYS):
+                stock.get_by_role("button", name="Step").click()
+                time_the_app(app)
+            stock.get_by_text(f"Step: {QUIET_DAYS}").wait_for()
+            stock.wait_for_timeout(2000)
             # By turns, so that whatever else the machine is doing slows both alike.
             pairs = [
                 (time_click(stock, "Step", "img.widget-image", "src"), time_the_app(app))

@@ -28,7 +28,8 @@ def portray(person):
 
 def new_view(people=100):
     model = Outbreak(people)
-    return model, SpaceRenderer(model, backend="matplotlib").render(agent_portrayal=portray)
+    renderer = SpaceRenderer(model, backend="matplotlib")
+    return model, renderer.render(portray, space_kwargs={"node_kwargs": {"node_size": 0}})
 
 
 @solara.component

@@ -17,7 +17,7 @@ FOR_EVERYONE = {
 }
 FOR_ONE = {
     "become_infected": " is infected from outside",
-    "meet": " meets others, and may infect them",
+    "meet": " may infect others",
     "detect": " comes forward",
     "screen": " is due a random test",
     "test": " is due a test, as a contact",
@@ -65,8 +65,12 @@ def about_person(event: Event, people: list[Person]) -> Sentence:
         case "progress":
             return say(person, " ", entering(event.arguments[0]))
         case "release":
-            kind = next(o.kind for o in person.orders if o.in_force and o.end <= event.time)
-            return say(person, f" comes to the end of {kind}")
+            ending = (
+                order for order in person.orders if order.in_force and order.end <= event.time
+            )
+            return say(person, f" comes to the end of {next(ending).kind}")
+        case "meet" | "transmit" if kind := shut_in_at(person, event.time):
+            return say(person, f" would meet others, but is in {kind}")
         case "meet" | "transmit" if other is not person:
             return say(person, " may infect ", other)
         case "reach":
@@ -76,6 +80,12 @@ def about_person(event: Event, people: list[Person]) -> Sentence:
         case name if name in FOR_ONE:
             return say(person, FOR_ONE[name])
     return unforeseen(event, people)
+
+
+def shut_in_at(person: Person, time: float) -> str:
+    """The kind of order that will keep the person from everyone then, if there is one."""
+    orders = (order for order in person.orders if order.in_force and time <= order.end)
+    return next((order.kind for order in orders if not order.open_layers), "")
 
 
 def unforeseen(event: Event, people: list[Person]) -> Sentence:
@@ -93,7 +103,8 @@ def is_overtaken(model: EpidemicModel, event: Event, person: Person) -> bool:
         case "progress":
             return not person.state.infected
         case "meet":
-            return is_over_by(model, person, event.time)
+            is_too_late = any(not other.state.susceptible for other in people_in(model, event)[1:])
+            return is_too_late or is_over_by(model, person, event.time)
         case "transmit" if isinstance(model.contacts, Poisson):
             _, link, attempt = event.arguments
             lapsed = attempt // ATTEMPTS_IN_A_SPELL != model.contacts.spell[person.index]

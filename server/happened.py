@@ -23,7 +23,7 @@ DEEDS = {
     "dropped": "waited too long for a tracer, and is given up",
 }
 IN_VAIN = {
-    "meet": "meets others; nobody is infected",
+    "meet": "infects nobody",
     "detect": "is missed after all",
     "screen": "skips a test",
     "test": "skips a test",
@@ -78,6 +78,8 @@ def deed_of(model: EpidemicModel, entry: Entry) -> Sentence:
             return say(entering(model.settings.disease.all_states[entry.detail]))
         case "met", _:
             met = int(entry.detail)
+            if not met and any(o.start <= entry.time < o.end for o in entry.person.orders):
+                return say("stays at home, and meets nobody")
             return say("meets ", counted(met, "person", "people") if met else "nobody")
         case "reached", Person() as case:
             return say("is reached, as a contact of ", case)

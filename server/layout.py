@@ -38,10 +38,10 @@ def settled(network: Network) -> Points:
 
     def pull(points: Points) -> Points:
         """From each person to the middle of their neighbours."""
-        return np.asarray(matrix @ points - degrees * points) / np.maximum(degrees, 1)
+        return np.asarray((matrix @ points - degrees * points) / np.maximum(degrees, 1))
 
     # Pulling alone untangles the large shapes, such as a ring or the classes of a school.
-    points = generator.normal(size=(network.people, 2))
+    points: Points = generator.normal(size=(network.people, 2))
     for _ in range(2 * STEPS):
         points = points + 0.7 * pull(points)
         points = np.linalg.qr(points - points.mean(axis=0)).Q  # else x and y grow alike
@@ -51,7 +51,7 @@ def settled(network: Network) -> Points:
     for step in range(STEPS):
         force = pull(points) + 0.05 * push(points) - 0.15 * points
         points = points + force * (1 - 0.8 * step / STEPS) * 0.8
-    return np.asarray(points)
+    return points
 
 
 def push(points: Points) -> Points:

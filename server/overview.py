@@ -5,7 +5,7 @@ from typing import Any
 
 from epitrace.model import checks
 from epitrace.model.epidemic import EpidemicModel
-from epitrace.model.overrides import flatten
+from epitrace.model.overrides import flatten, overlap
 from epitrace.model.policies import Isolation, Policy, Tracing
 from epitrace.model.scenario import Scenario
 from epitrace.model.scenario_files import plain_arm, preset_names
@@ -75,12 +75,14 @@ def may_confine(policy: Policy) -> bool:
 
 def summary(choices: Choices, arm: str) -> str:
     """The values that the arm changes, and its policies."""
+    policies = choices.resolved[arm].policies
+    added = [f"policies.{name}" for name in policies if name not in choices.scenario.policies]
     changes = [
         f"{' '.join(key.split('.')[-2:])}: {in_brief(value)}"
         for key, value in flatten(plain_arm(choices.scenario.arms.get(arm, {})))
-        if not key.endswith(".enabled")
+        if not key.endswith(".enabled") and not any(overlap(key, other) for other in added)
     ]
-    own = [name for name, policy in choices.resolved[arm].policies.items() if policy.enabled]
+    own = [name for name, policy in policies.items() if policy.enabled]
     shared = set(own).intersection(*(other.active_policies for other in choices.resolved.values()))
     if len(shared) > 3 and len(choices.arms) > 1:  # a long list would hide the difference
         own = [*(name for name in own if name not in shared), f"{len(shared)} shared policies"]

@@ -1,6 +1,7 @@
 """Starting the web server."""
 
 import errno
+import gc
 import os
 import socket
 import warnings
@@ -63,5 +64,8 @@ def serve(choices: "Choices", listener: socket.socket, on_ready: Callable[[], No
     assets = solara.server.settings.assets.proxy_cache_dir
     app = Guard(solara.server.starlette.app, assets, listener.getsockname()[0])
     config = uvicorn.Config(app, log_level="warning", loop="asyncio", timeout_graceful_shutdown=2)
+    # A model makes many objects that live long, and Python would search them all again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
     on_ready()  # the socket listens already, so an early browser waits its turn
     uvicorn.Server(config).run([listener])

@@ -69,11 +69,11 @@ module.exports = {
     showsTheory: false,
     isDark: startsDark(),
     isWholePage: IS_WHOLE_PAGE,
-    unanswered: 0,
+    isSlow: false,
     typedSeed: "",
     error: "",
   }),
-  created() {
+  mounted() {
     this.awaited = new Map();
     this.act("open");
   },
@@ -145,9 +145,17 @@ module.exports = {
 
     ask(action, details = {}) {
       const id = Math.random().toString(36);
-      this.unanswered += 1;
       this.send_request({ id, action, arguments: details });
-      return new Promise((resolve) => this.awaited.set(id, resolve));
+      const reply = new Promise((resolve) => this.awaited.set(id, resolve));
+      this.noteWaiting();
+      return reply;
+    },
+    noteWaiting() {
+      // Set directly: through Vue, every click would redraw the page once more.
+      this.$el.setAttribute("aria-busy", this.awaited.size > 0);
+      clearTimeout(this.slowTimer);
+      if (this.awaited.size) this.slowTimer = setTimeout(() => (this.isSlow = true), 1000);
+      else this.isSlow = false;
     },
     async act(action, details) {
       const reply = await this.ask(action, details);
@@ -165,9 +173,9 @@ module.exports = {
       if (reply.frame && this.overview) this.show(reply.frame);
       if ("person" in reply) this.person = Object.freeze(reply.person);
       if (this.awaited.has(id)) {
-        this.unanswered -= 1;
         this.awaited.get(id)(reply);
         this.awaited.delete(id);
+        this.noteWaiting();
       }
     },
     show({ now, running, arms }) {
@@ -185,8 +193,8 @@ module.exports = {
       if (!this.running) await this.act("reset");
       while (this.playing === turn) {
         const { action, details, wait } = SPEEDS[this.speed];
-        const [{ error }] = await Promise.all([this.act(action, details), pause(wait)]);
-        await nextPaint();
+        // The server works on the next frame while this one is painted.
+        const [{ error }] = await Promise.all([this.act(action, details), pause(wait), nextPaint()]);
         if (error || !this.running) this.playing = null;
       }
     },

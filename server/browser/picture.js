@@ -104,7 +104,8 @@ const Picture = {
     paintLinks() {
       const { links } = this.scene;
       // The more links there are in view, the fainter each is.
-      const strength = ((this.isTree ? 1500 : 420) * this.view.zoom) / links.length;
+      const room = Math.sqrt(this.width * this.height) * this.view.zoom;
+      const strength = ((this.isTree ? 4 : 0.85) * room) / links.length;
       const style = {
         colour: this.colours.link,
         width: 1,

@@ -61,13 +61,14 @@ const Field = {
 const Upload = {
   props: ["notes"],
   inject: ["page"],
-  data: () => ({ columns: "", status: "", error: "" }),
+  data: () => ({ columns: "", status: "", error: "", hasFile: false }),
   template: `<div class="et-upload">
     <p class="et-help">An edge list, a matrix, a graph file or timed contacts: CSV, Excel, GraphML and others.</p>
     <label>Contacts <input type="file" name="contacts" @change="send($event.target, 'contacts')"></label>
     <label>Columns, if the file does not say
       <input v-model="columns" name="columns" placeholder="time, source, target" @change="use()"></label>
     <label>Table of people, if any <input type="file" name="people" ref="people" @change="send($event.target, 'people')"></label>
+    <button v-if="hasFile && !notes.length" @click="use()">Use the file in this scenario</button>
     <p v-if="status" role="status">{{ status }}</p>
     <p v-if="error" class="et-error" role="alert">{{ error }}</p>
     <p v-else v-for="note in notes" class="et-help">{{ note }}</p>
@@ -92,6 +93,7 @@ const Upload = {
       this.status = "Reading…";
       const { error } = await this.page.ask("use_uploads", { arrived, columns: this.columns });
       Object.assign(this, { status: "", error: error || "" });
+      if (arrived === "contacts") this.hasFile = true;
     },
   },
 };
@@ -161,7 +163,7 @@ const Files = {
       <button @click="saveCommand"><icon name="save"/>Command, text</button>
     </div>
     <h2>Use your own network</h2>
-    <upload :key="overview.scenario" :notes="overview.network_notes"/>
+    <upload :notes="overview.network_notes"/>
   </div>`,
   watch: {
     overview: {

@@ -17,7 +17,7 @@ def test_the_last_and_the_next_events():
     ]
     assert texts_of(traced["next"]) == [
         "day 3.50: 1 becomes infectious",
-        "day 4: 0 meets others, and may infect them",
+        "day 4: 0 would meet others, but is in isolation",
         "day 5.50: 0 recovers",
         "day 10: 1 comes to the end of quarantine",
         "day 12.50: 0 comes to the end of isolation",

@@ -106,7 +106,7 @@ class Tab:
         self.page.close(run_before_unload=True)
 
     def settle(self):
-        self.page.wait_for_selector(".et-app:not(.et-busy)")
+        self.page.wait_for_selector(".et-app[aria-busy=false]")
         self.page.evaluate(
             "new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
         )
