@@ -4,7 +4,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 
 import joblib
@@ -73,8 +73,10 @@ def on_threads(tasks: list[Work], jobs: int, collect: Callable[[list[RunRecord]]
     load_compiled_engine()
     stop, threads = threading.Event(), ThreadPoolExecutor(jobs)
     try:
-        for finished in threads.map(lambda task: task.do(stop), tasks):
-            collect(finished)
+        for future in [threads.submit(task.do, stop) for task in tasks]:
+            while not wait([future], timeout=0.2).done:
+                pass  # a wait without a timeout can sleep through Ctrl-C
+            collect(future.result())
     finally:
         stop.set()
         threads.shutdown(wait=False, cancel_futures=True)

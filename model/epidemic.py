@@ -86,7 +86,10 @@ class EpidemicModel(mesa.Model):
             hook: [policy for policy in self.policies.values() if policy.overrides(hook)]
             for hook in HOOKS
         }
-        for part in (self.contacts, *self.policies.values()):
+        # The built-in parts go first, so that a user's on_start finds them ready.
+        for part in sorted(
+            [self.contacts, *self.policies.values()], key=lambda p: not p.is_built_in
+        ):
             part.on_start()
 
     def _seed_outbreak(self) -> None:

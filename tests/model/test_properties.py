@@ -124,7 +124,7 @@ def test_the_hash_seed_changes_nothing():
     program = """
 import epitrace, networkx as nx
 links = {(f"p{a}", f"p{b}") for a, b in nx.karate_club_graph().edges}
-values = {"seeding.count": 2, "contacts.probability": 0.5}
+values = {"seeding.count": 6, "contacts.probability": 0.9}
 run = epitrace.simulate("compare", "two_hops", 3, network=nx.Graph(links), values=values)
 print(run.outcomes, run.transmissions.to_csv())
 """
