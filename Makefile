@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run serve test lint
+.PHONY: run serve test test-slow lint
 
 run: $(VENV)/installed
 	$(BIN)/epitrace run tti
@@ -12,7 +12,10 @@ serve: $(VENV)/installed
 	$(BIN)/epitrace serve
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup -m "not slow"
+
+test-slow: $(VENV)/installed-dev
+	$(BIN)/pytest -q -n auto -m slow
 
 # mypy cannot follow the mapping of five folders to one package, so it is shown a copy.
 lint: $(VENV)/installed-dev
