@@ -9,6 +9,7 @@ from epitrace.agents.belongings import Meeting, Order
 from epitrace.agents.person import Person
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.networks.network import AGE_GROUPS
+from epitrace.model.policies import Isolation
 from epitrace.server.coming import next_lines
 from epitrace.server.lockstep import log_of
 from epitrace.server.sentences import Sentence, counted, in_words, line, listed, on_day, say
@@ -69,14 +70,15 @@ def confinement(model: EpidemicModel, person: Person, order: Order) -> Sentence:
 
 
 def cause_of(model: EpidemicModel, person: Person, order: Order) -> Sentence:
+    policy = model.policies.get(order.reason)
+    if isinstance(policy, Isolation) and policy.after == "symptoms":
+        return say(", because of symptoms")
     for entry in log_of(model):
         if entry.person is person and entry.time == order.start:
             if order.kind == "quarantine" and entry.event == "reached" and entry.other:
                 return say(", as a contact of ", entry.other)
             if order.kind == "isolation" and entry.event in ("found", "false_positive"):
                 return say(", as a found case" if entry.event == "found" else ", on a false test")
-    if order.kind == "isolation" and person.onset_at == order.start:
-        return say(", because of symptoms")
     return say(f", under the policy {order.reason}")
 
 

@@ -55,4 +55,4 @@ def entering(state: State) -> str:
         return "recovers"
     if state.hospital:
         return "is in hospital" + ("" if state.name == "hospital" else f" ({in_words(state.name)})")
-    return f"becomes {in_words(state.name)}"
+    return f"is now “{in_words(state.name)}”" if "_" in state.name else f"becomes {state.name}"

@@ -31,7 +31,7 @@ def listen(host: str, port: int) -> socket.socket:
     """Done before the slow imports, so that a port in use is reported at once."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
@@ -40,6 +40,9 @@ def listen(host: str, port: int) -> socket.socket:
             ) from None
         problem = f"cannot listen on {host}, port {port}: {error.strerror}."
         raise InputError(f"{problem} Check --host and --port.") from None
+    # Otherwise a frame waits up to 40 ms for the message before it to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def address_of(listener: socket.socket) -> str:
@@ -63,7 +66,13 @@ def serve(choices: "Choices", listener: socket.socket, on_ready: Callable[[], No
     warnings.filterwarnings("ignore", "Cookies with samesite=none require https")
     assets = solara.server.settings.assets.proxy_cache_dir
     app = Guard(solara.server.starlette.app, assets, listener.getsockname()[0])
-    config = uvicorn.Config(app, log_level="warning", loop="asyncio", timeout_graceful_shutdown=2)
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        loop="asyncio",
+        ws_per_message_deflate=not app.is_private,
+        timeout_graceful_shutdown=2,
+    )
     # A model makes many objects that live long, and Python would search them all again and again.
     gc.freeze()
     gc.set_threshold(50_000)

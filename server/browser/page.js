@@ -194,7 +194,11 @@ module.exports = {
       while (this.playing === turn) {
         const { action, details, wait } = SPEEDS[this.speed];
         // The server works on the next frame while this one is painted.
-        const [{ error }] = await Promise.all([this.act(action, details), pause(wait), nextPaint()]);
+        const [{ error }] = await Promise.all([
+          this.act(action, details),
+          pause(wait),
+          nextPaint(),
+        ]);
         if (error || !this.running) this.playing = null;
       }
     },

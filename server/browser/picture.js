@@ -106,12 +106,10 @@ const Picture = {
       // The more links there are in view, the fainter each is.
       const room = Math.sqrt(this.width * this.height) * this.view.zoom;
       const strength = ((this.isTree ? 4 : 0.85) * room) / links.length;
-      const style = {
-        colour: this.colours.link,
-        width: 1,
-        alpha: Math.max(0.008, Math.min(0.6, strength)),
-      };
-      strokeLinks(this.cleared(this.$refs.links), this.xy, links, style);
+      const context = this.cleared(this.$refs.links);
+      if (strength < 0.01) return; // they would be only a haze, until one zooms in
+      const style = { colour: this.colours.link, width: 1, alpha: Math.min(0.6, strength) };
+      strokeLinks(context, this.xy, links, style);
     },
     paint() {
       const { arm, xy, radius, colours, person } = this;
@@ -120,8 +118,11 @@ const Picture = {
       if (person && !this.isTree) paintLinksOf(context, xy, person, colours);
       paintPeople(context, xy, groups, BEHIND_THE_LINKS, radius, colours);
       paintToday(context, xy, arm, radius, colours);
-      paintPeople(context, xy, groups, BEFORE_THE_LINKS, radius, colours);
-      paintRings(context, xy, groups, radius, colours);
+      // A few infected in a large crowd would be lost at the size of everyone else.
+      const most = Math.max(arm.counts.infected_now, (this.other || arm).counts.infected_now);
+      const larger = Math.max(radius, Math.min(3, 60 / Math.sqrt(most + 400)));
+      paintPeople(context, xy, groups, BEFORE_THE_LINKS, larger, colours);
+      paintRings(context, xy, groups, larger, colours);
       if (arm.actor !== null) paintFrame(context, xy, arm.actor, radius, colours.arms[1]);
       if (person) paintFrame(context, xy, person.index, radius, colours.ink);
     },

@@ -47,6 +47,14 @@ def test_with_rounds_the_history_has_the_meeting_that_someone_else_held():
     assert texts_of(visitor.ask("select", person=1)["person"][0]["history"]) == ["day 2.25: met 0"]
 
 
+def test_isolating_at_symptoms_is_not_put_down_to_being_found_that_day():
+    policies = {"detection": {}, "isolation": {"after": "symptoms", "duration": 5}}
+    visitor = Visitor({**CHAIN, "policies": policies, "arms": {}})
+    visitor.go_to_day(2)
+    order = text_of(visitor.ask("select", person=0)["person"][0]["facts"][-1])
+    assert order == "In isolation from day 1.50 until day 6.50, because of symptoms."
+
+
 def test_the_cured_have_nothing_scheduled():
     visitor = Visitor(
         {**CHAIN, "policies": {"detection": {"delay": 1}, "treatment": {}}, "arms": {}}
