@@ -2,6 +2,7 @@
 
 import math
 import time
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,13 +26,14 @@ NETWORKS: dict[str, Any] = {
     "small world 0.1": {**SMALL_WORLD, "rewiring": 0.1},
     "small world 0.5": {**SMALL_WORLD, "rewiring": 0.5},
 }
+BOTH_HOPS = list(product((1, 2), (0.3, 0.5, 0.9)))
 GAPS = {
-    "dense": {(1, 0.3): 0.1, (1, 0.5): 0.2, (1, 0.9): 0.4, (2, 0.3): 0.2, (2, 0.5): 0.8, (2, 0.9): 1.5},
-    "random": {(1, 0.3): 1.5, (1, 0.5): 1.5, (1, 0.9): 2.9, (2, 0.3): 1.5, (2, 0.5): 2.1, (2, 0.7): 3.5, (2, 0.9): 5.9},
-    "scale-free": {(1, 0.3): 1.8, (1, 0.5): 2.2, (1, 0.9): 3.4, (2, 0.3): 2.6, (2, 0.5): 4.4, (2, 0.9): 8.2},
+    "dense": dict(zip(BOTH_HOPS, (0.1, 0.2, 0.4, 0.2, 0.8, 1.5), strict=True)),
+    "random": dict(zip(BOTH_HOPS, (1.5, 1.5, 2.9, 1.5, 2.1, 5.9), strict=True)) | {(2, 0.7): 3.5},
+    "scale-free": dict(zip(BOTH_HOPS, (1.8, 2.2, 3.4, 2.6, 4.4, 8.2), strict=True)),
     "small world 0.1": {(2, 0.3): 2.4, (2, 0.7): 5.3},
     "small world 0.5": {(2, 0.3): 1.6, (2, 0.7): 4.1},
-}  # fmt: skip
+}
 """The paper's mean gap in infections, as a percentage of the people, by hops and coverage."""
 RISKS_IN_THE_PAPER = [0.001, *(step / 200 for step in range(1, 201))]
 TRIALS_IN_THE_PAPER = 100_000
@@ -63,7 +65,7 @@ def check_infections(study: Study, dense: Scenario, size: Size, runs: int, unles
         "" if size.risks == RISKS_IN_THE_PAPER else "A mean over other transmission probabilities."
     )
     study.notes.append(
-        f"Equations against simulation: {len(size.risks)} transmission probabilities, {runs:,} runs of each."
+        f"Equations against simulation: {runs:,} runs at each of {len(size.risks)} transmissions."
     )
     tables = []
     for name, published in GAPS.items():
@@ -72,7 +74,7 @@ def check_infections(study: Study, dense: Scenario, size: Size, runs: int, unles
         both = side_by_side(study, name, scenario.for_arm(None), settings, size.risks, runs)
         tables.append(both.assign(network=name))
         for (hops, coverage), rows in both.groupby([HOPS, COVERAGE]):
-            what = f"Mean gap to simulation, % of people: {name}, {hops} hop{'s' * (hops > 1)}, coverage {coverage}"
+            what = f"Mean gap to simulation, % of people: {name}, hops {hops}, coverage {coverage}"
             verdict = number(
                 what, published[hops, coverage], 1, mean_gap(rows), ".1f", OTHER_DISEASE
             )
@@ -122,17 +124,16 @@ def check_reach(study: Study, scenario: Scenario, trials: int, unless: str) -> N
     cases = scenario.seeding.choose(network, study.seed).people
     # A run records the tracing of the infected only. So here everyone near a case is infected,
     # as with a dye, and none but the seeds is ever found.
-    dyed = Scenario(
-        days=2,
-        network=scenario.network,
-        contacts={"kind": "daily", "probability": 1},
-        disease="si",
-        seeding={"people": [network.label(case) for case in cases]},
-        policies={
-            "detection": {"after": "exposure", "end": 1},
-            "tracing": {"whom": "neighbours", "hops": 2, "coverage": 0.1, "delay": 2},
-        },
-    )
+    settings = {
+        "days": 2,
+        "network": scenario.network,
+        "contacts": {"kind": "daily", "probability": 1},
+        "disease": "si",
+        "seeding.people": [network.label(case) for case in cases],
+        "policies.detection": {"after": "exposure", "end": 1},
+        "policies.tracing": {"whom": "neighbours", "hops": 2, "coverage": 0.1, "delay": 2},
+    }
+    dyed = Scenario.load(settings)
 
     def make() -> Tables:
         engine, reached = choose_engine(study.engine, [dyed], trials), np.zeros(network.people)
@@ -144,7 +145,9 @@ def check_reach(study: Study, scenario: Scenario, trials: int, unless: str) -> N
     people = study.remember("reach", [dyed, trials, study.seed], make)["people"]
     found = np.bincount(cases, minlength=network.people).astype(float)
     people = people.assign(expected=Links(network).reached(found, 0.1, 2)).drop(cases)
-    caption = f"Each person's chance of being reached in two hops at coverage 0.1, from {trials:,} trials."
+    caption = (
+        f"Each person's chance of being reached in two hops at coverage 0.1 ({trials:,} trials)."
+    )
     study.figure("reach", multihop_figures.reach(people), caption)
     gap = (people["expected"] - people["simulated"]).abs().mean()
     noise = np.sqrt(2 / math.pi * people["expected"] * (1 - people["expected"]) / trials).mean()
@@ -179,7 +182,9 @@ def time_both(study: Study, size: Size) -> None:
     )
     study.figure("time", multihop_figures.times(seconds), caption)
     largest = seconds.set_index("people").iloc[-1]
-    what = f"The equations are faster than {size.timed_runs} runs: times faster, at {size.people[-1]:,} people"
+    what = (
+        f"Times faster than {size.timed_runs} runs that the equations are, on the largest network"
+    )
     why = "Our runs visit only the infected and stop when nobody is; the equations visit everyone."
     study.compare(
         claim(

@@ -2,7 +2,6 @@
 
 import pandas as pd
 import seaborn as sns
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from epitrace.batch.plots import new_figure
@@ -50,7 +49,7 @@ def maps(ratios: pd.Series, more_tests: pd.Series) -> Figure:
         (axes[3], "Infections, two hops to none", ratios["infections", "hops2"], around_one),
         (axes[1], "Quarantined, one hop to none", ratios["detected", "hops1"], around_one),
         (axes[4], "Quarantined, two hops to none", ratios["detected", "hops2"], around_one),
-        (axes[2], "Tests, two hops to one", more_tests, {"cmap": "Reds", "norm": LogNorm()}),
+        (axes[2], "Tests, two hops to one", more_tests, {"cmap": "Reds", "vmin": 1}),
     ]
     for axis, title, cells, colours in panels:
         table = cells.unstack("attack").sort_index(ascending=False)

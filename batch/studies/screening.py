@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from matplotlib.figure import Figure
 from scipy.signal import find_peaks
 
 from epitrace.batch.intervals import Estimate
@@ -36,9 +35,10 @@ class Size(NamedTuple):
     rewirings: int
     small_world_runs: int
     large_runs: int
+    solved_rates: int
 
 
-QUICK, FULL = Size(100, 5, 0.1, 9, 100, 12), Size(5000, 100, 0.1, 13, 1000, 100)
+QUICK, FULL = Size(100, 5, 0.1, 9, 100, 12, 30), Size(5000, 100, 0.1, 13, 1000, 100, 60)
 
 
 def reproduce(study: Study, size: Size) -> None:
@@ -55,7 +55,7 @@ def reproduce(study: Study, size: Size) -> None:
     )
     show_waves(study, preset, size)
     show_equations(study, large_runs)
-    show_critical_rate(study)
+    show_critical_rate(study, size.solved_rates)
     show_small_worlds(study, size.rewirings, small_runs)
 
 
@@ -113,7 +113,9 @@ def show_equations(study: Study, runs: int) -> None:
         )
         both = both[both["day"] <= 50]
         drawing.lines(axis, both, "day", "prevalence_expected", RATE, legend="tracing rate")
-        drawing.lines(axis, both, "day", "prevalence", RATE, marker="o", markersize=4, linestyle="")
+        drawing.lines(
+            axis, both, "day", "prevalence", RATE, marker="o", markersize=3.5, mew=0, linestyle=""
+        )
         drawing.as_shares(axis, "infected")
         axis.set(title=f"The {form} equations")
     study.figure("equations", figure, "The pair equations (lines) beside the simulation (dots).")
@@ -130,10 +132,12 @@ def show_equations(study: Study, runs: int) -> None:
         )
 
 
-def show_critical_rate(study: Study) -> None:
+def show_critical_rate(study: Study, rates: int) -> None:
     critical = theory("screening", arms="trace").outcomes["critical_tracing_rate"].item()
     rows = []
-    for form, share, rate in product(FORMS, (1e-8, 1e-6, 1e-4, 1e-2), np.geomspace(0.1, 300, 30)):
+    for form, share, rate in product(
+        FORMS, (1e-8, 1e-6, 1e-4, 1e-2), np.geomspace(0.1, 300, rates)
+    ):
         # Near the critical rate an outbreak grows for years.
         values = {RATE: rate, "seeding.share": share, "days": 3000}
         outcomes = theory("screening", arms="trace", values=values, form=form).outcomes

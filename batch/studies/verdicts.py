@@ -72,7 +72,7 @@ def ratio_in(row: Any) -> Estimate:
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:
-    """The interval is that of independent estimates, so for paired ones it errs on the wide side."""
+    """The interval is that of independent estimates, so it is on the wide side for paired ones."""
     gap = first.mean - second.mean
     margin = math.hypot(first.high - first.low, second.high - second.low) / 2
     return Estimate(gap, gap - margin, gap + margin)

@@ -1,18 +1,23 @@
 """A health department with limited staff, in a made-up Virginia."""
 
-from functools import partial
+import warnings
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
 
 from epitrace.batch.intervals import mean_of
-from epitrace.batch.replicates import run_seeds
+from epitrace.batch.replicates import resolve_arms, run_seeds, warn_once
 from epitrace.batch.results import Results, record_of
 from epitrace.batch.structure import network_snapshots, traced_subtrees
-from epitrace.batch.studies import outlines, virginia_figures
+from epitrace.batch.studies import outlines
+from epitrace.batch.studies import virginia_figures as figures
 from epitrace.batch.studies.study import Study, Tables
 from epitrace.batch.studies.verdicts import claim, number
-from epitrace.model.engines import choose_engine, simulate
+from epitrace.model.engines import choose_engine, run_once
+from epitrace.model.errors import ScenarioWarning
 from epitrace.model.scenario import Scenario
 
 TITLE = "Hoops et al. (2021): agent-based modeling of realistic contact tracing protocols"
@@ -37,10 +42,12 @@ OWN_NETWORK = (
 class Size(NamedTuple):
     runs: int
     people: int
-    snapshots: int
+    snapshot_days: range
 
 
-QUICK, FULL = Size(10, 200_000, 4), Size(20, VIRGINIANS, 8)
+QUICK = Size(10, 200_000, range(FIRST_OF_MARCH, 122, 35))
+FULL = Size(20, VIRGINIANS, range(FIRST_OF_MARCH, 122, 15))
+Arms = Mapping[str, Scenario]
 
 
 def reproduce(study: Study, size: Size) -> None:
@@ -50,59 +57,71 @@ def reproduce(study: Study, size: Size) -> None:
     shapes = outlines.for_regions(study.files.get("outlines"), study.files.get("regions"))
     study.notes.append(
         f"{size.people:,} people in {'the given' if 'regions' in study.files else 'made-up'} "
-        f"regions, seeded from {'the given reports' if 'cases' in study.files else 'state totals'}; "
-        f"{size.runs} runs of each arm. Snapshots and subtrees are of the first run."
+        f"regions, seeded from {'the given reports' if 'cases' in study.files else 'totals'}; "
+        f"{size.runs} runs of each arm."
     )
-    tables = run_all(study, scenario, size)
+    arms, seeds = resolve_arms(scenario, None), run_seeds(study.seed, size.runs)
+    engine = choose_engine(study.engine, list(arms.values()), size.runs)
+    warn_once(arms, seeds[0])
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+        tables = run_all(study, arms, seeds, engine)
+        snapshots = take_snapshots(study, arms, seeds[0], engine, size)
     daily = tables["daily"].query("day >= @FIRST_OF_MARCH")
     averted = averted_by_day(daily)
     by_age, by_region = (fewer_cases(tables[f"by_{key}"]) for key in ("age_group", "region"))
 
-    drawn = {
-        "averted": (virginia_figures.averted(averted), "What tracing averts. Bands are one standard deviation."),
-        "by_age": (virginia_figures.by_age(by_age), "Confirmed cases averted by age, with 90% intervals."),
-        "by_region": (virginia_figures.by_region(by_region, shapes), "The fall in confirmed cases by region."),
-        "target": (virginia_figures.target(daily, size.people, TARGET), "Confirmed cases, as a 7-day mean, against the target."),
-        "queues": (virginia_figures.queues(daily, size.people), "Contacts waiting for a call, and people in quarantine."),
-        "snapshots": (virginia_figures.snapshots(tables["snapshots"]), "The network of those still susceptible or infected."),
-        "subtrees": (virginia_figures.subtrees(tables["subtrees"]), "How much larger the subtrees of the untraced are, by state on the paper's day 56."),
-    }  # fmt: skip
-    for name, (figure, caption) in drawn.items():
-        study.figure(name, figure, caption)
+    caption = "What tracing averts. Bands are one standard deviation."
+    study.figure("averted", figures.averted(averted), caption)
+    study.figure("by_age", figures.by_age(by_age), "Cases averted by age, with 90% intervals.")
+    study.figure("by_region", figures.by_region(by_region, shapes), "The fall in cases by region.")
+    caption = "Confirmed cases, as a 7-day mean, against the target."
+    study.figure("target", figures.target(daily, size.people, TARGET), caption)
+    caption = "Contacts waiting for a call, and people in quarantine."
+    study.figure("queues", figures.queues(daily, size.people), caption)
+    caption = "The network of those still susceptible or infected, in the first run."
+    study.figure("snapshots", figures.snapshots(snapshots), caption)
+    caption = "How much larger the subtrees of the untraced are, by state on 26 April."
+    study.figure("subtrees", figures.subtrees(tables["subtrees"]), caption)
 
     unless = "" if size.people == VIRGINIANS else "A small population is mostly noise. Use --full."
     compare_sizes(study, averted, tables["target"], unless)
-    compare_claims(study, daily, by_age, tables["snapshots"], unless)
+    compare_claims(study, daily, by_age, snapshots, unless)
 
 
-def run_all(study: Study, scenario: Scenario, size: Size) -> Tables:
+def run_all(study: Study, arms: Arms, seeds: range, engine: str) -> Tables:
     """Each run is saved as it ends, since at full size it takes a while."""
-    arms = {name: scenario.for_arm(name) for name in scenario.arm_names}
-    engine = choose_engine(study.engine, list(arms.values()), size.runs)
     pieces: dict[str, list[pd.DataFrame]] = {}
-    for place, run_seed in enumerate(run_seeds(study.seed, size.runs)):
-        for name, arm in arms.items():
-            snapshots = 0 if place else size.snapshots
-            make = partial(one_run, arm, run_seed, engine, snapshots)
-            kept = study.remember(f"run {place + 1} {name}", [arm, run_seed, snapshots], make)
-            for key, table in kept.items():
-                pieces.setdefault(key, []).append(table.assign(arm=name, run_seed=run_seed))
+    for (place, run_seed), (name, arm) in product(enumerate(seeds, start=1), arms.items()):
+        make = partial(tables_of, arm, run_seed, engine)
+        for key, table in study.remember(f"run {place} {name}", [arm, run_seed], make).items():
+            pieces.setdefault(key, []).append(table.assign(arm=name, run_seed=run_seed))
     return {key: pd.concat(tables, ignore_index=True) for key, tables in pieces.items()}
 
 
-def one_run(arm: Scenario, run_seed: int, engine: str, snapshots: int) -> Tables:
-    outbreak = simulate(arm, run_seed=run_seed, engine=engine)
+def tables_of(arm: Scenario, run_seed: int, engine: str) -> Tables:
+    outbreak = run_once(arm, run_seed, engine)
     results = Results.from_records([record_of("", outbreak, details=True)], arm, 0, engine)
     tables = {"daily": outbreak.daily, "target": results.day_below(TARGET)}
-    for key, table in {"age_group": outbreak.by_age, "region": outbreak.by_region}.items():
+    for key, table in {"age_group": results.by_age, "region": results.by_region}.items():
         groups = table.query("day >= @FIRST_OF_MARCH").groupby(key, sort=False, as_index=False)
         totals = groups.agg(people=("people", "first"), cases=("new_detected", "sum"))
         tables[f"by_{key}"] = totals.rename(columns={key: "group"})
-    if snapshots:
-        days = [FIRST_OF_MARCH + 15 * step for step in range(snapshots)]
-        tables["snapshots"] = network_snapshots(outbreak, days)
-        tables["subtrees"] = traced_subtrees(outbreak, SUBTREE_DAY)
-    return tables
+    return tables | {"subtrees": traced_subtrees(outbreak, SUBTREE_DAY)}
+
+
+def take_snapshots(
+    study: Study, arms: Arms, run_seed: int, engine: str, size: Size
+) -> pd.DataFrame:
+    outbreak_in = lru_cache(1)(lambda name: run_once(arms[name], run_seed, engine))
+
+    def take(name: str, day: int) -> Tables:
+        return {"measures": network_snapshots(outbreak_in(name), [day]).assign(arm=name)}
+
+    kept = [
+        study.remember(f"snapshot {name} {day}", [arms[name], run_seed], partial(take, name, day))
+        for name, day in product(arms, size.snapshot_days)
+    ]
+    return pd.concat([tables["measures"] for tables in kept], ignore_index=True)
 
 
 def averted_by_day(daily: pd.DataFrame) -> pd.DataFrame:

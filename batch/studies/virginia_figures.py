@@ -7,7 +7,6 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -21,7 +20,8 @@ COLOURS = palette_for(["none", "standard", "doubled"])
 def over_time(axis: Axes, table: pd.DataFrame, column: str, label: str) -> None:
     sns.lineplot(table, x="date", y=column, hue="arm", palette=COLOURS, errorbar="sd", ax=axis)
     axis.set(xlabel=None, ylabel=label)
-    axis.xaxis.set(major_locator=MonthLocator(), major_formatter=DateFormatter("%b"))
+    months = pd.date_range(table["date"].min(), table["date"].max(), freq="MS")
+    axis.set_xticks(months, months.strftime("%b"))
     axis.margins(x=0)
 
 
@@ -65,13 +65,18 @@ def by_region(table: pd.DataFrame, shapes: Shapes) -> Figure:
         return figure
     figure, axes = new_figure(1, 2, width=8.5)
     figure.set_figheight(7)
-    limits = (min(regions["fall"].min(), 0), regions["fall"].max())
+    widest = regions["fall"].abs().quantile(0.95)  # the smallest regions are mostly noise
     for axis, arm in zip(axes, ("standard", "doubled"), strict=True):
         filled = draw_map(axis, regions["fall"][arm], shapes)
-        filled.set_clim(limits)
+        filled.set_clim(-widest, widest)
         axis.set_title(arm)
     figure.colorbar(
-        filled, ax=axes, shrink=0.6, label="fall in confirmed cases", format=PercentFormatter(1, 0)
+        filled,
+        ax=axes,
+        shrink=0.6,
+        extend="both",
+        label="fall in confirmed cases",
+        format=PercentFormatter(1, 0),
     )
     return figure
 
@@ -82,8 +87,8 @@ def draw_map(axis: Axes, values: pd.Series, shapes: Shapes) -> PolyCollection:
     rings, shades = zip(
         *sorted(parts, key=lambda part: -np.ptp(part[0], axis=0).prod()), strict=True
     )
-    colours = sns.color_palette("mako_r", as_cmap=True).with_extremes(bad="0.85")
-    filled = PolyCollection(rings, array=shades, cmap=colours, edgecolor="white", linewidth=0.3)
+    colours = sns.color_palette("vlag_r", as_cmap=True).with_extremes(bad="0.6")
+    filled = PolyCollection(rings, array=shades, cmap=colours, edgecolor="0.5", linewidth=0.3)
     axis.add_collection(filled)
     axis.autoscale()
     latitude = float(np.mean(axis.get_ylim()))
@@ -113,6 +118,7 @@ def queues(daily: pd.DataFrame, people: int) -> Figure:
     for axis, (column, label) in zip(axes, labels.items(), strict=True):
         rates = traced.assign(rate=100_000 * traced[column] / people)
         over_time(axis, rates, "rate", f"{label}, for each 100,000")
+        axis.set(ylim=(0, None))
     return figure
 
 
@@ -126,16 +132,20 @@ def snapshots(table: pd.DataFrame) -> Figure:
         sns.lineplot(rows, x="day", y="relative", markers=True, ax=axis, **shown)
         note = "" if (rows["method"] == "exact").all() else "\n(estimated)"
         axis.set(title=measure.replace("_", " ") + note, xlabel="days from 1 March", ylabel=None)
+        axis.set(ylim=(table["relative"].min() - 0.02, table["relative"].max() + 0.02))
     axes[0].set(ylabel="relative to 1 March")
     return figure
 
 
 def subtrees(table: pd.DataFrame) -> Figure:
-    figure, (axis,) = new_figure(width=7)
+    """Runs are pooled, each by the number of its traced people who have a peer."""
     table = table[(table["arm"] != "none") & (table["matched"] > 0)]
-    sns.barplot(
-        table, y="state", x="ratio", hue="arm", palette=COLOURS if len(table) else None, ax=axis
-    )
+    sizes = table[["traced_size", "untraced_size"]].mul(table["matched"], axis=0)
+    totals = sizes.groupby([table["arm"], table["state"]], sort=False).sum().reset_index()
+    totals["ratio"] = totals["untraced_size"] / totals["traced_size"]
+    figure, (axis,) = new_figure(width=7)
+    if len(totals):
+        sns.barplot(totals, y="state", x="ratio", hue="arm", palette=COLOURS, ax=axis)
     axis.axvline(1, color="0.3", linestyle="--")
     axis.set(ylabel=None, xlabel="mean subtree of untraced peers / of the traced")
     return figure

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from epitrace.model.theory.markov_chain import MarkovChain
 
 EXTINCT = 1e-9
-"""Once this share of the seeds' number is all that is left infected, the links can rest."""
+"""Once this share of the seeds' number is all that is left infected, the outbreak is over."""
+NEW_EVENTS = ("new_infections", "new_detected", "new_tests")
 
 
 class Population:
@@ -43,7 +44,11 @@ class Population:
         rows = [self.row(self.seeds, 0.0)]
         for _ in range(self.chain.scenario.days):
             infected = rows[-1]["prevalence"] * self.network.people + rows[-1]["new_detected"]
-            rows.append(self.step(is_over=infected <= EXTINCT * self.seeds))
+            is_over = infected <= EXTINCT * self.seeds
+            if is_over and not self.chain.random_test:
+                rows.append(rows[-1] | dict.fromkeys(NEW_EVENTS, 0.0))
+            else:
+                rows.append(self.step(is_over))
         routes = zip(self.chain.routes, self.found_by, strict=True)
         return Expectation(
             equations,
@@ -120,9 +125,7 @@ class Population:
         return {
             "prevalence": infected / self.network.people,
             **{state.name: people[state.index] for state in self.states},
-            "new_infections": infections,
-            "new_detected": self.found_today.sum(),
-            "new_tests": tests,
+            **dict(zip(NEW_EVENTS, (infections, self.found_today.sum(), tests), strict=True)),
         }
 
     def by_degree(self) -> pd.DataFrame:

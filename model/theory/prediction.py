@@ -1,6 +1,7 @@
 """What the equations predict, in tables shaped like those of simulated runs."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,16 @@ NEVER_CONFINED = ("quarantines", "quarantine_days", "isolation_days", "confined_
 FEW_PEOPLE = 10
 """With fewer infected than this, chance decides whether and when an outbreak goes on."""
 MUCH = 0.25
+FEW_LINKS = 20
+LEFT_TO_CHANCE = (
+    f"much depends on days when fewer than {FEW_PEOPLE} people are infected. A real outbreak that "
+    "small often dies out or lags, but an expectation never does, so infections and tests may be "
+    "far too high. Simulate too."
+)
+SPARSE = (
+    "people have few links, so neighbours are less independent than the equations assume. "
+    "Infections come out too high, most of all near the threshold. Simulate too."
+)
 
 
 @dataclass(frozen=True)
@@ -49,11 +60,14 @@ class Expectation:
         }
 
     @property
-    def is_left_to_chance(self) -> bool:
-        """Whether it starts from one or two people, or much of the spread is among very few."""
+    def doubts(self) -> list[str]:
         few = (self.daily["prevalence"] * self.people < FEW_PEOPLE).to_numpy()[1:]
         seeds, *later = self.daily["new_infections"]
-        return bool(0 < seeds < 2.5 or np.dot(later, few) > MUCH * sum(later))
+        is_left_to_chance = 0 < seeds < 2.5 or np.dot(later, few) > MUCH * sum(later)
+        # Only the Markov chain tells people apart, and it takes neighbours to be independent.
+        is_sparse = self.by_degree is not None and 2 * self.links < FEW_LINKS * self.people
+        is_partial = seeds < sum(later) < 0.9 * self.people
+        return [LEFT_TO_CHANCE] * bool(is_left_to_chance) + [SPARSE] * (is_sparse and is_partial)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -104,13 +118,11 @@ class Prediction:
     @property
     def cautions(self) -> list[str]:
         """Reasons to expect simulated runs to differ from this prediction."""
-        arms = [name for name, arm in self._arms.items() if arm.is_left_to_chance]
-        caution = (
-            f"in the arm {', '.join(arms)}, much depends on days when fewer than {FEW_PEOPLE} "
-            "people are infected. A real outbreak that small often dies out or lags, but an "
-            "expectation never does, so infections and tests may be far too high. Simulate too."
-        )
-        return [caution] if arms else []
+        doubting: dict[str, list[str]] = {}
+        for name, arm in self._arms.items():
+            for doubt in arm.doubts:
+                doubting.setdefault(doubt, []).append(name)
+        return [f"in {', '.join(names)}, {doubt}" for doubt, names in doubting.items()]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. A number that does not exist is None."""
@@ -130,7 +142,7 @@ class Prediction:
     def __repr__(self) -> str:
         shown = self.outcomes.drop(columns=list(NEVER_CONFINED)).T
         table = shown.to_string(float_format="{:,.3f}".format, na_rep="-")
-        cautions = [f"Caution: {caution}" for caution in self.cautions]
+        cautions = [textwrap.fill(f"Caution: {caution}", 100) for caution in self.cautions]
         return "\n\n".join([f"Expected values, from the {self.equations}.", table, *cautions])
 
 

@@ -124,7 +124,18 @@ def test_simulation_agrees_where_neighbours_are_nearly_independent(more):
     values = {"network.n": 300, "network.mean_degree": 60, "network.seed": 1, "days": 25}
     values |= {RISK: 0.012, COVERAGE: 0.03, "seeding.share": 0.2, **more}
     predicted = epitrace.theory("multihop", arms="hops2", values=values).outcomes.iloc[0]
-    runs = epitrace.run("multihop", arms="hops2", values=values, runs=12, jobs=1, progress=False)
+    runs = epitrace.run(
+        "multihop", arms="hops2", values=values, runs=12, engine="compiled", jobs=1, progress=False
+    )
     for outcome in ("infections", "detected", "tests", "detected_by_tracing"):
         error = runs.runs[outcome].sem()
         assert abs(predicted[outcome] - runs.runs[outcome].mean()) < 4 * error, outcome
+
+
+@pytest.mark.parametrize(
+    ("links", "risk", "is_cautioned"), [(8, 0.04, 1), (8, 1, 0), (80, 0.004, 0)]
+)
+def test_a_partial_outbreak_on_a_sparse_network_is_cautioned(links, risk, is_cautioned):
+    values = {"network.mean_degree": links, RISK: risk, "seeding.share": 0.05}
+    cautions = epitrace.theory("multihop", arms="hops0", values=values).cautions
+    assert len(cautions) == is_cautioned == sum("few links" in caution for caution in cautions)

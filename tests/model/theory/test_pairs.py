@@ -47,7 +47,7 @@ def test_only_above_the_critical_rate_does_the_peak_shrink_with_the_start():
 def test_completed_form_follows_the_simulation_and_the_published_does_not(rate):
     values = {RATE: rate, "network.n": 10_000, "seeding.share": 0.01, "days": 40}
     results = epitrace.run(
-        "screening", arms="trace", values=values, runs=12, jobs=1, progress=False
+        "screening", arms="trace", values=values, runs=12, engine="compiled", jobs=1, progress=False
     )
     simulated = results.daily.groupby("day")["prevalence"].mean().to_numpy()
     completed, published = traced(values), traced(values, form="published")

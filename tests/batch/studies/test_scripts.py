@@ -1,0 +1,90 @@
+"""Each script from start to end, at a size far too small for its verdicts to mean much."""
+
+import networkx as nx
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import epitrace
+from epitrace.batch.studies import direction, multihop, multihop_checks, screening, tti, virginia
+from epitrace.batch.studies.study import Study
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda *_: None)  # painting takes most of the time
+    return Study(tmp_path, engine="compiled", jobs=1, progress=False)
+
+
+def verdicts_on(study, words):
+    return [verdict.verdict for verdict in study.verdicts if words in verdict.what]
+
+
+def test_tti_finds_that_the_text_does_not_give_the_authors_figure(study, monkeypatch):
+    monkeypatch.setattr(nx, "spring_layout", nx.random_layout)
+    tti.reproduce(study, tti.Size(runs=10, clusterings=2, pooled_runs=1))
+    assert len(study.figures) == 5
+    assert verdicts_on(study, "0.2 (authors' program), ours with own lists") == ["differs"]
+
+
+def test_the_pooled_list_names_people_whom_the_case_never_met():
+    def quarantined(whom):
+        values = {"contacts.probability": 0, "contacts.interval": 1, "seeding.people": [0, 2]}
+        values |= {"disease.latent": 0, "disease.infectious": 9, "policies.tracing.coverage": 1}
+        values |= {"policies.detection": {"probability": 0.5, "delay": 3}, "days": 8}
+        values |= {"policies.tracing.whom": whom, "policies.tracing.delay": 0}
+        options = {"values": values, "network": nx.Graph([(0, 1), (2, 3)]), "engine": "mesa"}
+        runs = (epitrace.simulate("tti", "trace", seed, **options).outcomes for seed in range(30))
+        return next(run for run in runs if run["detected"] == 1)["quarantines"]
+
+    assert (quarantined("history"), quarantined(tti.PooledList())) == (1, 2)
+
+
+def test_direction_agrees_with_the_report_on_who_is_spared(study):
+    direction.reproduce(study, direction.Size(runs=2))
+    assert len(study.figures) == 3
+    assert verdicts_on(study, "Never infected: both, 13%") == ["agrees"]
+    assert verdicts_on(study, "those confined: both, 13%") == ["differs"]
+    assert len(pd.read_csv(study.folder / "never_infected.csv")) == 3
+
+
+def test_screening_shows_the_missing_term(study):
+    screening.reproduce(study, screening.Size(2, 1, 1.25, 5, 2, 2, 2))
+    assert len(study.figures) == 4
+    assert verdicts_on(study, "Critical tracing rate") == ["agrees"]
+    gaps = pd.read_csv(study.folder / "gaps.csv", index_col=0)
+    assert gaps.loc[0.5, "published"] > gaps.loc[0.5, "completed"]
+
+
+def test_multihop_on_another_network_claims_no_agreement(study, monkeypatch):
+    monkeypatch.setitem(multihop.STAND_IN, "n", 100)
+    monkeypatch.setitem(multihop.STAND_IN, "links_per_newcomer", 10)
+    monkeypatch.setattr(multihop, "FATIGUES", {"for good": 0})
+    monkeypatch.setattr(multihop, "FEWER", {"for good": multihop.FEWER["for good"]})
+    checks = multihop_checks.Size([0.01, 1], [0.3], 300, [100, 200], 2)
+    multihop.reproduce(study, multihop.Size(2, [0.2, 0.8], [0.1, 1], [0.8], [0.5], checks))
+    assert len(study.figures) == 8
+    assert "stand-in" in study.notes[0]
+    assert set(verdicts_on(study, "(fitted)")) == {"not comparable"}
+    reach = next(verdict for verdict in study.verdicts if "being reached" in verdict.what)
+    assert float(reach.ours) < 0.03
+
+
+def test_virginia_at_a_small_size_claims_no_agreement(study):
+    virginia.reproduce(study, virginia.Size(2, 3000, range(16, 100, 50)))
+    assert len(study.figures) == 7
+    assert {verdict.verdict for verdict in study.verdicts} == {"not comparable"}
+
+
+def test_virginia_counts_what_is_averted_run_by_run():
+    daily = pd.DataFrame(
+        [
+            (arm, 1, date, cases, 0, beds)
+            for arm, cases, beds in [("none", 5, 3), ("standard", 4, 3), ("doubled", 2, 1)]
+            for date in (1, 2)
+        ],
+        columns=["arm", "run_seed", "date", "new_detected", "new_deaths", "in_hospital"],
+    )
+    averted = virginia.averted_by_day(daily)
+    assert averted["detected"].tolist() == [1, 2, 3, 6]
+    assert averted["peak_hospital"].tolist() == [0, 0, 2, 2]
