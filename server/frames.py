@@ -19,7 +19,7 @@ from epitrace.server.lockstep import log_of
 
 MOST_PEOPLE_DRAWN = 25_000
 MOST_LINKS_DRAWN = 100_000
-EVENTS_LISTED = 8
+EVENTS_LISTED = 6
 ISOLATED, QUARANTINED, EVER_INFECTED = 1, 2, 4
 SERIES = (
     "infected_now",

@@ -122,24 +122,42 @@ const Icon = {
     <path :d="path"/></svg>`,
 };
 
+// Vue rewrites every <option> of a component that it redraws, which is slow and disturbs an open
+// menu. As a component of its own, a menu is redrawn only when its [value, text] pairs change.
+const Dropdown = {
+  props: ["options", "value"],
+  template: `<select :value="value" @change="$emit('choose', $event.target.value, $event.target)">
+    <option v-for="[key, text] in options" :value="key">{{ text }}</option></select>`,
+  updated() {
+    this.$el.value = this.value; // Vue sets it before the new options are there
+  },
+};
+
 // Pieces of text and names of people, from sentences.py. Vue writes both as text, never as HTML.
+function renderPieces(element, pieces, page) {
+  return pieces.map((piece) => {
+    if (piece.label === undefined) return piece;
+    const click = () => page.select(piece.person);
+    const keydown = (event) => event.key === "Enter" && click();
+    const attrs = { role: "button", tabindex: 0 };
+    return element("b", { staticClass: "et-name", attrs, on: { click, keydown } }, piece.label);
+  });
+}
+
 const Sentence = {
   props: ["pieces"],
   inject: ["page"],
   render(element) {
-    const name = ({ person, label }) =>
-      element("button", { class: "et-name", on: { click: () => this.page.select(person) } }, label);
-    return element(
-      "span",
-      this.pieces.map((piece) => (piece.label === undefined ? piece : name(piece))),
-    );
+    return element("span", renderPieces(element, this.pieces, this.page));
   },
 };
 
 const Lines = {
   props: ["lines"],
-  components: { Sentence },
-  template: `<ol class="et-lines">
-    <li v-for="line in lines"><time>{{ line.when }}: </time><sentence :pieces="line.what"/></li>
-  </ol>`,
+  inject: ["page"],
+  render(element) {
+    const item = ({ when, what }) =>
+      element("li", [element("time", `${when}: `), ...renderPieces(element, what, this.page)]);
+    return element("ol", { staticClass: "et-lines" }, this.lines.map(item));
+  },
 };

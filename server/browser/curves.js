@@ -45,30 +45,24 @@ const COSTS = [
 function isOnOffer({ needs }, arms) {
   const has = (arm) =>
     needs === "queues" ? arm.has_queues : arm.states.some((state) => state.role === needs);
-  return !needs || arms.some((arm) => has(arm.overview));
+  return !needs || arms.some(has);
 }
 
 const Curve = {
-  props: ["arms", "now", "colours", "first", "theory"],
-  components: { Chart },
+  props: ["arms", "now", "colours", "first", "menu", "theory"],
+  components: { Chart, Dropdown },
   data: () => ({ picked: null }),
   template: `<section class="et-card et-curve">
     <header>
-      <select class="et-title" aria-label="Which curve" :value="name" @change="picked = $event.target.value">
-        <option v-for="(chart, key) in charts" :value="key">{{ chart.title }}</option>
-      </select>
+      <dropdown class="et-title" aria-label="Which curve" :options="menu" :value="name"
+        @choose="picked = $event"/>
       <slot/>
     </header>
     <chart :lines="lines" :x-high="lastDay" x-name="day"/>
   </section>`,
   computed: {
-    charts() {
-      return Object.fromEntries(
-        Object.entries(CHARTS).filter(([, chart]) => isOnOffer(chart, this.arms)),
-      );
-    },
     name() {
-      return this.picked in this.charts ? this.picked : this.first;
+      return this.menu.some(([name]) => name === this.picked) ? this.picked : this.first;
     },
     lastDay() {
       return Math.min(
@@ -109,7 +103,12 @@ const Costs = {
   </table></section>`,
   computed: {
     rows() {
-      const rows = COSTS.filter((row) => isOnOffer(row, this.arms));
+      const rows = COSTS.filter((row) =>
+        isOnOffer(
+          row,
+          this.arms.map((arm) => arm.overview),
+        ),
+      );
       return rows.map((row) => ({
         ...row,
         values: this.arms.map((arm) => Math.round(arm.counts[row.count])),

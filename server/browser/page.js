@@ -45,7 +45,18 @@ function startsDark() {
 module.exports = {
   beforeCreate() {
     // ipyvue passes on only some of a component's options, and not these two.
-    const parts = { Calendar, Costs, Curve, Files, Icon, Picture, PersonCard, Settings, Sweep };
+    const parts = {
+      Calendar,
+      Costs,
+      Curve,
+      Dropdown,
+      Files,
+      Icon,
+      Picture,
+      PersonCard,
+      Settings,
+      Sweep,
+    };
     for (const name in parts) this.$options.components[`Et${name}`] = parts[name];
     this.$options.components.EtLegend = Legend;
     this.$options.provide = { page: this };
@@ -60,7 +71,7 @@ module.exports = {
     now: 0,
     running: true,
     playing: null,
-    speeds: SPEEDS,
+    speeds: SPEEDS.map(({ text }, place) => [place, text]),
     speed: 3,
     mode: "network",
     view: WHOLE_VIEW,
@@ -108,6 +119,19 @@ module.exports = {
     },
     lastInfection() {
       return highest(this.arms.flatMap((arm) => arm.infections.slice(-1).map(([time]) => time)));
+    },
+    armMenus() {
+      const { arm_names: names, arms } = this.overview;
+      const named = [...names.entries()];
+      const alone = arms.length > 1 ? [["alone", "(this alone)"]] : [];
+      return [
+        [...named, ...alone],
+        [...named, ["copy", "(a new arm)"], ...alone],
+      ];
+    },
+    chartMenu() {
+      const offered = Object.entries(CHARTS).filter(([, c]) => isOnOffer(c, this.overview.arms));
+      return offered.map(([name, { title }]) => [name, title]);
     },
     isDrawn() {
       return this.scenes.some((scene) => scene.places);

@@ -12,7 +12,7 @@ function valuesAround({ value, is_share: isShare }) {
 const Sweep = {
   props: ["settings", "overview", "colours"],
   inject: ["page"],
-  components: { Chart },
+  components: { Chart, Dropdown },
   data: () => ({
     picked: null,
     typed: "",
@@ -26,9 +26,8 @@ const Sweep = {
   template: `<div class="et-sweep">
     <form class="et-card" @submit.prevent="start">
       <label>Option to vary
-        <select :value="control && control.key" @change="picked = $event.target.value">
-          <option v-for="option in options" :value="option.key">{{ nameOf(option) }}</option>
-        </select></label>
+        <dropdown :options="options.map((option) => [option.key, nameOf(option)])"
+          :value="control && control.key" @choose="picked = $event"/></label>
       <label class="et-wide">Values <input v-model="typed" spellcheck="false"></label>
       <label>Runs of each <input v-model="runs" size="6"></label>
       <button v-if="isWorking" key="cancel" type="button" :disabled="status.cancelled" @click="follow('cancel_sweep')">Cancel</button>
