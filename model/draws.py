@@ -68,7 +68,7 @@ def geometric(chance: float, key: int, who: int, occasion: int) -> float:
         return math.inf
     if chance >= 1:
         return 1.0
-    return exponential(key, who, occasion) / -math.log1p(-chance) // 1 + 1
+    return math.floor(min(exponential(key, who, occasion) / -math.log1p(-chance), 1e15)) + 1.0
 
 
 def normal(key: int, who: int, occasion: int) -> float:

@@ -35,7 +35,7 @@ def sample(recipe: Sequence[float], key: int, who: int, occasion: int) -> float:
         days = max(0.0, first + recipe[3] * draws.normal(key, who, occasion))
     else:
         days = look_up(recipe, draws.uniform(key, who, occasion))
-    return (days + 0.5) // 1 if recipe[1] else days
+    return float(math.floor(min(days, 1e15) + 0.5)) if recipe[1] else days
 
 
 def look_up(recipe: Sequence[float], draw: float) -> float:

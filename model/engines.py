@@ -15,7 +15,7 @@ from epitrace.model.scenario import Scenario, ScenarioSource, prepare
 
 ENGINES = ("auto", "mesa", "compiled")
 LOADING_SECONDS = 1.5
-COMPILING_SECONDS = 40.0
+COMPILING_SECONDS = 15.0
 
 
 def choose_engine(requested: str, arms: Sequence[Scenario], runs: int) -> str:

@@ -9,41 +9,44 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import overload, register_jitable
 
-from epitrace.model import draws, durations
+from epitrace.model import draws, durations, linking
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime (_nrt), compiled code cannot allocate, and it does not count references
 # to arrays at every call. There is no fastmath: sums must come out exactly as they do in Python.
 OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
-SOURCES = ("jit.py", "draws.py", "durations.py", "counts.py", "outbreak.py", "compiled/*.py")
+SOURCES = (
+    "jit.py",
+    "linking.py",
+    "draws.py",
+    "durations.py",
+    "counts.py",
+    "outbreak.py",
+    "compiled/*.py",
+)
 SHARED_SOURCES = ("contacts/*.py", "networks/clustering.py", "networks/random_graphs.py")
 
 
 def jit(function: Function) -> Function:
     """Let compiled code call a function. Nothing is compiled until an entry point needs it."""
-    register_jitable(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    linking.register(function, inline=False)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """Like jit, for functions of the innermost loops, which would cost less than a call to them."""
+    linking.register(function, inline=True)
     return function
 
 
 # Python masks its integers to 64 bits; compiled code gets the same by taking them as unsigned.
-unsigned_uniform = numba.njit(**OPTIONS)(draws.uniform)
-
-
-@overload(draws.uniform, jit_options=OPTIONS)
-def compile_uniform(key, who, occasion):  # type: ignore[no-untyped-def]
-    def uniform(key, who, occasion):  # type: ignore[no-untyped-def]
-        return unsigned_uniform(numba.uint64(key), numba.uint64(who), numba.uint64(occasion))
-
-    return uniform
-
-
-for scalar in (draws.pair, draws.exponential, draws.geometric, draws.normal, draws.gamma):
+linking.register(draws.uniform, inline=True, integer=numba.uint64)
+for scalar in (draws.geometric, draws.normal, draws.gamma, durations.sample, durations.look_up):
     jit(scalar)
-jit(durations.sample)
-jit(durations.look_up)
+inlined(draws.pair)
+inlined(draws.exponential)
 
 
 @cache
@@ -61,7 +64,7 @@ class EntryPoint:
 
     def __init__(self, function: Callable[..., Any], announcement: str) -> None:
         self.name, self.announcement = function.__name__, announcement
-        self.lock = threading.Lock()
+        self.lock, self.is_loaded = threading.Lock(), False
         function.__qualname__ = f"{self.name}_{fingerprint()}"  # which names the cache's files
         try:
             self.dispatcher: Any = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
@@ -74,17 +77,19 @@ class EntryPoint:
 
     @property
     def is_ready(self) -> bool:
-        return bool(self.dispatcher.signatures or self.cached_files(fingerprint()))
+        return self.is_loaded or bool(self.cached_files(fingerprint()))
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self.dispatcher.signatures:
-            with self.lock:
-                self.load(arguments)
-        return self.dispatcher(*arguments)
+        if not self.is_loaded:
+            self.load(arguments)
+        with linking.one_program():
+            return self.dispatcher(*arguments)
 
     def load(self, arguments: tuple[Any, ...]) -> None:
-        if not self.is_ready:
-            print(self.announcement, file=sys.stderr, flush=True)
-            for outdated in self.cached_files("*"):
-                outdated.unlink(missing_ok=True)
-        self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        with self.lock, linking.one_program():
+            if not self.is_ready:
+                print(self.announcement, file=sys.stderr, flush=True)
+                for outdated in self.cached_files("*"):
+                    outdated.unlink(missing_ok=True)
+            self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            self.is_loaded = True

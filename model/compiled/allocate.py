@@ -93,11 +93,15 @@ def waiting_lists(plan: Plan, network: Network, run_seed: int, progress: Table) 
 
 def arrays_of_people(plan: Plan, network: Network) -> Arrays:
     people = network.people
+    events = plan.room * (4 * people + 64)
     with_policies = people if len(plan.policies) else 0
     return {
         "clock": np.zeros(1, world.CLOCK),
-        "events": np.empty(plan.room * (4 * people + 64), world.EVENT),
+        "soon": np.empty(events, world.EVENT),
+        "later": np.empty(events, world.LATER_EVENT),
+        "slots": np.zeros((plan.scenario.days + 1) * plan.slots_in_a_day, np.int32),
         "state_of": np.zeros(people, np.uint8),
+        "marks": np.zeros(people, np.uint8),
         "people": np.zeros(people, world.PERSON),
         "files": np.zeros(with_policies, world.CASE_FILE),
         "orders": np.empty(plan.room * 2 * with_policies, world.ORDER),

@@ -2,16 +2,15 @@
 
 import math
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.cases import FALSE_POSITIVE, NEGATIVE, TRUE_POSITIVE
 from epitrace.model.compiled import confinement, ledger, opening
-from epitrace.model.compiled.lookup import draw_days, is_in_force, state_of
+from epitrace.model.compiled.lookup import draw_days, is_in_force, is_marked, state_of
 from epitrace.model.compiled.person import progress
 from epitrace.model.compiled.scheduler import GIVE_RESULT, MODEL, SCREEN, TEST, pack, schedule
 from epitrace.model.compiled.world import (
     FOUND,
+    IS_FOUND,
     ISOLATION,
     MODEL_KEYS,
     NONE,
@@ -20,15 +19,15 @@ from epitrace.model.compiled.world import (
     TREATMENT,
     World,
 )
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 
-@jit
+@inlined
 def is_found(world: World, person: int) -> bool:
-    return not math.isnan(world.people[person].found_at)
+    return is_marked(world, person, IS_FOUND)
 
 
-@jit
+@inlined
 def is_past_testing(world: World, person: int) -> bool:
     state = state_of(world, person)
     if is_found(world, person) or state.dead:
@@ -37,7 +36,7 @@ def is_past_testing(world: World, person: int) -> bool:
     return bool(world.settings[0].skip_recovered and is_recovered)
 
 
-@jit
+@inlined
 def takes_test(world: World, person: int) -> bool:
     file, now = world.files[person], world.clock[0].now
     if is_past_testing(world, person) or file.tested_at == now or now < file.exempt_until:
@@ -53,8 +52,9 @@ def test(world: World, person: int, route: int) -> None:
     file.tests += 1
     file.tested_at = world.clock[0].now
     world.counts[0].tests += 1
-    number, result = int(np.int64(file.tests)), NEGATIVE
-    if draws.uniform(keys.result, person, number) < state.chance_of_positive:
+    number, result = int(file.tests), NEGATIVE
+    chance = state.chance_of_positive
+    if chance > 0 and draws.uniform(keys.result, person, number) < chance:
         result = TRUE_POSITIVE if state.infected else FALSE_POSITIVE
     delay = draw_days(world, world.settings[0].result_delay, keys.result_delay, person, number)
     if delay == 0:
@@ -73,17 +73,17 @@ def give_result(world: World, person: int, route: int, result: int) -> None:
     file, now, fatigue = world.files[person], world.clock[0].now, world.settings[0].fatigue
     file.negative_at = now
     if fatigue != NONE:
-        key, number = world.keys[MODEL_KEYS].fatigue, int(np.int64(file.tests))
+        key, number = world.keys[MODEL_KEYS].fatigue, int(file.tests)
         file.refuses_until = now + draw_days(world, fatigue, key, person, number)
     for policy in range(len(world.policies)):
-        if world.policies[policy].kind == TRACING and is_in_force(world, policy, now):
+        if world.policies[policy].releases and is_in_force(world, policy, now):
             release_on_negative(world, policy, person)
 
 
 @jit
 def release_on_negative(world: World, policy: int, person: int) -> None:
     row = world.policies[policy].release_from
-    if row != NONE and world.clock[0].now >= world.notes[row, person]:
+    if world.clock[0].now >= world.notes[row, person]:
         world.notes[row, person] = math.nan
         confinement.end_orders(world, person, confinement.QUARANTINES)
 
@@ -95,6 +95,7 @@ def report(world: World, person: int, route: int, is_true: bool) -> None:
     file.reported_at = now
     if is_true:
         world.people[person].found_at, world.people[person].found_by = now, route
+        world.marks[person] |= IS_FOUND
         counts.detected += 1
         ledger.count_route(world, route)
     else:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.compiled import ledger
 from epitrace.model.compiled.lookup import (
@@ -11,13 +9,24 @@ from epitrace.model.compiled.lookup import (
     chance,
     draw_days,
     is_in_force,
+    is_marked,
     layer_of,
     other_end,
     state_of,
 )
 from epitrace.model.compiled.scheduler import MODEL, PROGRESS, RELEASE, pack, schedule_at
-from epitrace.model.compiled.world import DISTANCING, ISOLATION, NONE, World
-from epitrace.model.jit import jit
+from epitrace.model.compiled.world import (
+    DISTANCING,
+    HAS_HAD_ORDERS,
+    IS_FOUND,
+    IS_ISOLATED,
+    IS_QUARANTINED,
+    IS_SHUT_IN,
+    ISOLATION,
+    NONE,
+    World,
+)
+from epitrace.model.jit import inlined, jit
 
 PRESENT = -1.0
 """In place of a time gone by."""
@@ -25,9 +34,9 @@ DUE, UNTIL_RECOVERED, QUARANTINES, ALL = range(4)
 """Which of a person's orders to end."""
 
 
-@jit
+@inlined
 def is_confined(world: World, person: int) -> bool:
-    return bool(world.people[person].is_isolated or world.people[person].is_quarantined)
+    return is_marked(world, person, IS_ISOLATED | IS_QUARANTINED)
 
 
 @jit
@@ -35,7 +44,7 @@ def ask_to_stay_home(world: World, policy: int, person: int) -> None:
     options, keys, state = world.policies[policy], world.keys[policy], state_of(world, person)
     if not chance(options.compliance, keys.complies, person):
         return
-    occasion = int(np.int64(world.people[person].orders))
+    occasion = int(world.people[person].orders)
     until_recovered = options.until_recovered and state.infected
     days = math.inf
     if not until_recovered:
@@ -56,6 +65,7 @@ def confine(world: World, policy: int, person: int, days: float, until_recovered
     order.start, order.end = clock.now, clock.now + days
     order.is_isolation = world.policies[policy].kind == ISOLATION
     order.open_layers = world.policies[policy].open_layers
+    order.closes_all = world.policies[policy].closes_all
     order.until_recovered, order.in_force = until_recovered, True
     order.previous, me.latest_order = me.latest_order, clock.orders
     me.orders += 1
@@ -84,20 +94,35 @@ def end_orders(world: World, person: int, which: int) -> None:
 
 @jit
 def update_confinement(world: World, person: int) -> None:
-    me = world.people[person]
-    ledger.remove(world, person)
-    me.is_isolated = me.is_quarantined = False
-    place = me.latest_order
+    marks, place = (
+        world.marks[person] & IS_FOUND | HAS_HAD_ORDERS,
+        world.people[person].latest_order,
+    )
     while place != NONE:
         order = world.orders[place]
-        me.is_isolated |= order.in_force and order.is_isolation
-        me.is_quarantined |= order.in_force and not order.is_isolation
+        if order.in_force:
+            marks |= IS_ISOLATED if order.is_isolation else IS_QUARANTINED
+            marks |= IS_SHUT_IN * order.closes_all
         place = order.previous
+    ledger.remove(world, person)
+    world.marks[person] = marks
     ledger.add(world, person)
 
 
+@inlined
+def personal_openness(world: World, person: int, link: int, past_time: float) -> float:
+    """The marks nearly always settle it, without a look at the orders."""
+    if past_time == PRESENT and (
+        is_marked(world, person, IS_SHUT_IN) or not is_confined(world, person)
+    ):
+        return 0.0 if is_marked(world, person, IS_SHUT_IN) else 1.0
+    if not is_marked(world, person, HAS_HAD_ORDERS):
+        return 1.0
+    return left_by_orders(world, person, layer_of(world, link), past_time)
+
+
 @jit
-def personal_openness(world: World, person: int, layer: int, past_time: float) -> float:
+def left_by_orders(world: World, person: int, layer: int, past_time: float) -> float:
     kept, place = 1.0, world.people[person].latest_order
     while place != NONE:
         order = world.orders[place]
@@ -118,13 +143,10 @@ def link_factor(world: World, policy: int, person: int, layer: int) -> float:
     return float(options.kept) if takes_part else 1.0
 
 
-@jit
+@inlined
 def openness(world: World, person: int, link: int, past_time: float) -> float:
-    other, layer = other_end(world, link), layer_of(world, link)
-    kept = 1.0
-    if world.clock[0].orders:
-        kept = personal_openness(world, person, layer, past_time)
-        kept *= personal_openness(world, other, layer, past_time)
+    kept = personal_openness(world, person, link, past_time)
+    kept *= personal_openness(world, other_end(world, link), link, past_time)
     if world.settings[0].has_distancing:
         kept = after_distancing(world, kept, person, link, past_time)
     return kept

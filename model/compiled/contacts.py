@@ -3,17 +3,24 @@
 from epitrace.model import draws
 from epitrace.model.compiled import planning, timetable
 from epitrace.model.compiled.confinement import PRESENT, openness
-from epitrace.model.compiled.lookup import link_between, other_end, state_of, weight_of
+from epitrace.model.compiled.lookup import is_marked, link_between, other_end, state_of, weight_of
 from epitrace.model.compiled.person import become_infected
-from epitrace.model.compiled.world import CONTACT_KEYS, DAILY, ROUNDS, SUSCEPTIBLE, World
+from epitrace.model.compiled.world import (
+    CONTACT_KEYS,
+    DAILY,
+    IS_SHUT_IN,
+    ROUNDS,
+    SUSCEPTIBLE,
+    World,
+)
 from epitrace.model.contacts.poisson import ATTEMPTS_IN_A_SPELL
 from epitrace.model.contacts.process import risk_of
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 jit(risk_of)
 
 
-@jit
+@inlined
 def meet(world: World, person: int, occasion: int) -> None:
     world.people[person].has_meeting_coming = False
     if not state_of(world, person).infectiousness:
@@ -28,33 +35,44 @@ def meet(world: World, person: int, occasion: int) -> None:
         replay_meeting(world, person, hazard, occasion)
 
 
-@jit
+@inlined
 def hold_round(world: World, person: int, hazard: float, number: int) -> None:
-    for link in range(world.offsets[person], world.offsets[person + 1]):
-        if len(world.last_met) and openness(world, person, link, PRESENT) > 0:
-            world.last_met[link] = world.clock[0].now
-    for link in range(world.offsets[person], world.offsets[person + 1]):
-        if world.state_of[world.neighbours[link]] == SUSCEPTIBLE:
-            expose(world, person, link, hazard, number)
+    links = range(world.offsets[person], world.offsets[person + 1])
+    if not is_marked(world, person, IS_SHUT_IN):
+        if len(world.last_met):
+            for link in links:
+                if openness(world, person, link, PRESENT) > 0:
+                    world.last_met[link] = world.clock[0].now
+        for link in links:
+            if world.state_of[world.neighbours[link]] == SUSCEPTIBLE:
+                expose(world, person, link, hazard, number)
     planning.plan_round(world, person)
 
 
-@jit
+@inlined
 def spend_day(world: World, person: int, hazard: float, day: int) -> None:
-    """The draw comes first: it nearly always fails, and is cheaper than looking at a neighbour."""
-    key = world.keys[CONTACT_KEYS].transmission
-    for link in range(world.offsets[person], world.offsets[person + 1]):
-        other = other_end(world, link)
-        if (
-            draws.uniform(key, draws.pair(person, other), day) < hazard * weight_of(world, link)
-            and world.state_of[other] == SUSCEPTIBLE
-            and is_meeting_day(world, person, other, day)
-        ):
-            expose(world, person, link, hazard, day)
+    if not is_marked(world, person, IS_SHUT_IN):
+        link = next_risky_link(world, person, world.offsets[person], hazard, day)
+        while link < world.offsets[person + 1]:
+            other = other_end(world, link)
+            if world.state_of[other] == SUSCEPTIBLE and is_meeting_day(world, person, other, day):
+                expose(world, person, link, hazard, day)
+            link = next_risky_link(world, person, link + 1, hazard, day)
     planning.plan_tomorrow(world, person)
 
 
 @jit
+def next_risky_link(world: World, person: int, first: int, hazard: float, day: int) -> int:
+    """The draw comes first: it nearly always fails, and is cheaper than looking at a neighbour."""
+    key, end = world.keys[CONTACT_KEYS].transmission, int(world.offsets[person + 1])
+    for link in range(max(first, 0), end):  # known not to be negative, `link` indexes faster
+        who = draws.pair(person, other_end(world, link))
+        if draws.uniform(key, who, day) < hazard * weight_of(world, link):
+            return link
+    return end
+
+
+@inlined
 def is_meeting_day(world: World, person: int, other: int, day: int) -> bool:
     who = draws.pair(min(person, other), max(person, other))
     draw = draws.uniform(world.keys[CONTACT_KEYS].meeting, who, day)
@@ -82,13 +100,15 @@ def expose(world: World, source: int, link: int, hazard: float, occasion: int) -
             become_infected(world, target, source)
 
 
-@jit
+@inlined
 def transmit(world: World, person: int, target: int, attempt: int) -> None:
     if world.state_of[target] != SUSCEPTIBLE or not state_of(world, person).infectiousness:
         return
     if attempt // ATTEMPTS_IN_A_SPELL != world.people[person].spell:
         return
-    if not len(world.policies):  # nothing can stop it, so the link need not be looked up
+    if not world.settings[
+        0
+    ].links_can_close:  # nothing can stop it, so the link need not be looked up
         become_infected(world, target, person)
         return
     link = link_between(world, person, target)

@@ -2,18 +2,16 @@
 
 from typing import Any
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.compiled.lookup import age_group_of, chance, draw_days
 from epitrace.model.compiled.world import MODEL_KEYS, NONE, World
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 
-@jit
+@inlined
 def next_step(world: World, person: int) -> tuple[int, float]:
     """The next state, or NONE, and the days until then."""
-    state, keys = int(np.int64(world.state_of[person])), world.keys[MODEL_KEYS]
+    state, keys = int(world.state_of[person]), world.keys[MODEL_KEYS]
     branches = world.branches[state, age_group_of(world, person)]
     if branches[0].probability == 0:
         return NONE, 0.0
@@ -40,12 +38,12 @@ def pick(world: World, branches: Any, draw: float, only_mild: bool) -> int:
     return picked
 
 
-@jit
+@inlined
 def weight_of_branch(world: World, branch: Any, only_mild: bool) -> float:
     return 0.0 if only_mild and world.states[branch.target].severe else float(branch.probability)
 
 
-@jit
+@inlined
 def personal_infectiousness(world: World, person: int) -> float:
     dispersion = float(world.settings[0].dispersion)
     if dispersion == 0:

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.compiled import opening, reaching, search
+from epitrace.model.compiled.heap import drop_first, push
 from epitrace.model.compiled.lookup import chance
-from epitrace.model.compiled.scheduler import drop_first, push
 from epitrace.model.compiled.world import HOUSEHOLD_FIRST, NEWEST_FIRST, NONE, Table, World
 from epitrace.model.jit import jit
 from epitrace.model.policies.tracing.department import allowance
@@ -39,7 +37,7 @@ def line_up(world: World, policy: int, queue: Table, waiting: int) -> None:
         priority = -entry.since if order == NEWEST_FIRST else entry.since
         if order == HOUSEHOLD_FIRST and entry.in_household:
             priority -= HEAD_START
-        lot = draws.uniform(key, int(np.int64(entry.person)), day) / draws.SMALLEST_STEP
+        lot = draws.uniform(key, int(entry.person), day) / draws.SMALLEST_STEP
         push(world.sorting, place, priority, int(lot), place)
 
 
@@ -68,7 +66,7 @@ def interview_cases(world: World, policy: int) -> None:
     line_up(world, policy, queue, waiting)
     for served in range(min(waiting, int(allowance(options.daily_cases, now)))):
         entry = next_in_line(world, queue, waiting - served)
-        case, entry.person = int(np.int64(entry.case)), NONE
+        case, entry.person = int(entry.case), NONE
         counts.cases_waiting -= 1
         counts.cases_served += 1
         counts.case_waiting_days += now - entry.since
@@ -87,7 +85,7 @@ def call_contacts(world: World, policy: int) -> None:
         entry = next_in_line(world, queue, waiting - served)
         counts.contacts_served += 1
         counts.contact_waiting_days += now - entry.since
-        contact, case = int(np.int64(entry.person)), int(np.int64(entry.case))
+        contact, case = int(entry.person), int(entry.case)
         stop_waiting(world, policy, entry)
         reaching.reach_after_delay(world, policy, contact, case)
     for place in range(waiting):

@@ -19,7 +19,7 @@ from epitrace.model.compiled.person import become_infected, progress
 from epitrace.model.compiled.reference import refer_to
 from epitrace.model.compiled.scheduler import EVERYONE, MEET, MODEL, pack, schedule_at
 from epitrace.model.compiled.world import NONE, SCREENING, SUSCEPTIBLE, VACCINATION, World
-from epitrace.model.jit import EntryPoint, jit
+from epitrace.model.jit import EntryPoint, inlined, jit
 
 
 def advance_world(arrays: World, most_events: int) -> bool:
@@ -31,14 +31,14 @@ def advance_world(arrays: World, most_events: int) -> bool:
     for _ in range(most_events):
         if clock.out_of_room or not clock.running:
             return False
-        if clock.events and world.events[0].time <= clock.day + 1:
+        if events.is_due_by(world, clock.day + 1):
             run_next_event(world)
         else:
             finish_day(world, clock.day + 1)
     return True
 
 
-advance = EntryPoint(advance_world, "Compiling the fast engine: about half a minute, this once.")
+advance = EntryPoint(advance_world, "Compiling the fast engine: about ten seconds, this once.")
 
 
 @jit
@@ -85,20 +85,19 @@ def start_policy(world: World, policy: int) -> None:
         vaccination.on_day(world, policy, -1)
 
 
-@jit
+@inlined
 def run_next_event(world: World) -> None:
-    clock, event = world.clock[0], world.events[0]
+    clock, event = world.clock[0], world.soon[0]
     clock.now, argument = event.time, event.argument
     person, policy, action, other = events.unpack(event.rank)
-    events.drop_first(world.events, clock.events)
-    clock.events -= 1
+    events.drop_first(world)
     if policy == MODEL:
         run_model_event(world, action, person, other, argument)
     else:
         run_policy_event(world, policy, action, person, other, argument)
 
 
-@jit
+@inlined
 def run_model_event(world: World, action: int, person: int, other: int, argument: int) -> None:
     if action == events.HOLD_MEETING:
         contacts.meet(world, person, argument)
@@ -116,7 +115,7 @@ def run_model_event(world: World, action: int, person: int, other: int, argument
         begin_day(world, int(world.clock[0].now))
 
 
-@jit
+@inlined
 def run_policy_event(
     world: World, policy: int, action: int, person: int, other: int, argument: int
 ) -> None:

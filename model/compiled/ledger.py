@@ -1,38 +1,38 @@
 """The bookkeeping of a run. Mirrors model/ledger.py."""
 
-from epitrace.model.compiled.lookup import state_of
-from epitrace.model.compiled.world import SUSCEPTIBLE, World
+from epitrace.model.compiled.lookup import is_marked, state_of
+from epitrace.model.compiled.world import IS_ISOLATED, IS_QUARANTINED, SUSCEPTIBLE, World
 from epitrace.model.counts import COUNTS
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 FIRST_STATE_COLUMN = len(COUNTS)
 
 
-@jit
+@inlined
 def remove(world: World, person: int) -> None:
     count_confined_days(world)
     count(world, person, -1.0)
 
 
-@jit
+@inlined
 def add(world: World, person: int) -> None:
     count(world, person, 1.0)
 
 
-@jit
+@inlined
 def count(world: World, person: int, step: float) -> None:
     counts, state = world.counts[0], state_of(world, person)
     world.row[FIRST_STATE_COLUMN + world.state_of[person]] += step
     counts.infected_now += step * state.infected
     counts.in_hospital += step * state.hospital
-    if world.people[person].is_isolated:
+    if is_marked(world, person, IS_ISOLATED):
         counts.in_isolation += step
-    elif world.people[person].is_quarantined:
+    elif is_marked(world, person, IS_QUARANTINED):
         counts.in_quarantine += step
         counts.uninfected_in_quarantine += step * (not state.infected)
 
 
-@jit
+@inlined
 def count_confined_days(world: World) -> None:
     counts, clock = world.counts[0], world.clock[0]
     elapsed = clock.now - clock.days_counted_until
@@ -42,7 +42,7 @@ def count_confined_days(world: World) -> None:
     clock.days_counted_until = clock.now
 
 
-@jit
+@inlined
 def count_state(world: World, person: int, previous: int) -> None:
     counts, clock, state = world.counts[0], world.clock[0], state_of(world, person)
     change = world.changes[clock.changes]
@@ -60,9 +60,9 @@ def count_order(world: World, person: int, is_isolation: bool) -> None:
         counts.people_confined += 1
         counts.links_of_confined += world.offsets[person + 1] - world.offsets[person]
     if is_isolation:
-        counts.isolations += not me.is_isolated
+        counts.isolations += not is_marked(world, person, IS_ISOLATED)
     else:
-        counts.quarantines += not me.is_quarantined
+        counts.quarantines += not is_marked(world, person, IS_QUARANTINED)
 
 
 @jit

@@ -6,17 +6,17 @@ import numpy as np
 
 from epitrace.model import draws, durations
 from epitrace.model.compiled.world import World
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined
 from epitrace.model.networks.network import ADULT
 
 
-@jit
+@inlined
 def other_end(world: World, link: int) -> int:
-    """A link is a place in `neighbours`. Integers are widened, so callees compile only once."""
-    return int(np.int64(world.neighbours[link]))
+    """A link is a place in `neighbours`."""
+    return int(world.neighbours[link])
 
 
-@jit
+@inlined
 def link_between(world: World, person: int, other: int) -> int:
     """The link's place in the person's row, or -1 if there is none."""
     low, high = int(world.offsets[person]), int(world.offsets[person + 1])
@@ -31,36 +31,43 @@ def link_between(world: World, person: int, other: int) -> int:
     return -1
 
 
-@jit
+@inlined
 def layer_of(world: World, link: int) -> int:
-    return int(np.int64(world.layers[link])) if len(world.layers) else 0
+    return int(world.layers[link]) if len(world.layers) else 0
 
 
-@jit
+@inlined
 def weight_of(world: World, link: int) -> float:
     return float(np.float64(world.weights[link])) if world.settings[0].weighted else 1.0
 
 
-@jit
+@inlined
 def age_group_of(world: World, person: int) -> int:
-    return int(np.int64(world.age_groups[person])) if len(world.age_groups) else ADULT
+    return int(world.age_groups[person]) if len(world.age_groups) else ADULT
 
 
-@jit
+@inlined
 def state_of(world: World, person: int) -> Any:
     return world.states[world.state_of[person]]
 
 
-@jit
+@inlined
+def is_marked(world: World, person: int, bits: int) -> bool:
+    return bool(world.marks[person] & bits)
+
+
+@inlined
 def is_in_force(world: World, policy: int, time: float) -> bool:
     return bool(world.policies[policy].start <= time < world.policies[policy].end)
 
 
-@jit
+@inlined
 def draw_days(world: World, recipe: int, key: int, who: int, occasion: int) -> float:
+    if world.recipes[recipe, 0] == durations.FIXED:  # the commonest by far, so it is spared a call
+        return float(world.recipes[recipe, 2])
     return durations.sample(world.recipes[recipe], key, who, occasion)
 
 
-@jit
+@inlined
 def chance(probability: float, key: int, person: int) -> bool:
-    return draws.uniform(key, person, 0) < probability
+    return probability > 0 and draws.uniform(key, person, 0) < probability

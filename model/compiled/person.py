@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from epitrace.model.compiled import confinement, course, ledger, planning
 from epitrace.model.compiled.lookup import chance, draw_days, is_in_force, state_of
 from epitrace.model.compiled.scheduler import (
@@ -54,7 +52,7 @@ def progress(world: World, person: int, state: int) -> None:
 
 @jit
 def enter(world: World, person: int, state: int) -> None:
-    previous, me = int(np.int64(world.state_of[person])), world.people[person]
+    previous, me = int(world.state_of[person]), world.people[person]
     ledger.remove(world, person)
     world.state_of[person] = state
     ledger.add(world, person)

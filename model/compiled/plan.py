@@ -9,6 +9,7 @@ from epitrace.model import contacts
 from epitrace.model.cases import PERFECT_TEST
 from epitrace.model.compiled import world
 from epitrace.model.compiled.policy_rows import Shelves, describe_policy
+from epitrace.model.compiled.scheduler import PHASES
 from epitrace.model.compiled.world import NONE, Table
 from epitrace.model.contacts.process import hazard_of
 from epitrace.model.networks.network import AGE_GROUPS
@@ -19,6 +20,10 @@ from epitrace.model.scenario import Scenario
 MODEL_PURPOSES = ("branch", "mild_branch", "stay", "spared", "infectiousness")
 TEST_PURPOSES = ("result", "result_delay", "fatigue", "app")
 CONTACT_PURPOSES = ("interval", "transmission", "meeting", "wait")
+PEOPLE_FOR_A_SLOT = 20
+"""This leaves a handful of events in each slot at the height of an outbreak."""
+CLOSING_LINKS = (world.ISOLATION, world.DISTANCING, world.VACCINATION)
+MOST_SLOTS = 2_000_000
 
 
 def table_of(rows: Iterable[dict[str, Any]], kind: np.dtype[Any]) -> Table:
@@ -44,7 +49,10 @@ class Plan:
         self.purposes = self.list_purposes([purposes for _, purposes in described])
         self.states = self.describe_states()
         self.branches = self.describe_branches()
-        self.settings = table_of([self.describe_model() | self.describe_contacts()], world.SETTINGS)
+        slots = self.describe_slots()
+        self.slots_in_a_day = slots["slots_in_between"] + PHASES * slots["slots_in_a_phase"]
+        settings = self.describe_model() | self.describe_contacts() | slots
+        self.settings = table_of([settings], world.SETTINGS)
         self.recipes, self.lookups = padded(self.shelves.recipes), padded(self.shelves.lookups)
         is_daily = self.settings["contacts"][0] == world.DAILY
         self.keeps_last_met = bool(self.policies["uses_history"].any()) and not is_daily
@@ -89,6 +97,17 @@ class Plan:
             steps += 1
         return steps + 1
 
+    def describe_slots(self) -> dict[str, int]:
+        """How finely the calendar is cut. This changes the speed, and never a result."""
+        wanted = max(1, min(self.people // PEOPLE_FOR_A_SLOT, MOST_SLOTS // self.scenario.days))
+        is_daily = isinstance(self.scenario.contacts, contacts.daily.Daily)
+        bits = (PHASES * self.people // wanted if is_daily else self.people).bit_length()
+        return {
+            "slots_in_between": wanted // 4 + 1 if is_daily else wanted,
+            "slots_in_a_phase": (self.people >> bits) + 1,
+            "slot_bits": bits,
+        }
+
     def describe_model(self) -> dict[str, Any]:
         scenario, testing, shelves = self.scenario, self.testing, self.shelves
         active = scenario.active_policies.values()
@@ -105,6 +124,8 @@ class Plan:
             "fatigue": NONE if testing.fatigue is None else shelves.recipe(testing.fatigue),
             "skip_recovered": testing.skip_recovered,
             "has_distancing": (self.policies["kind"] == world.DISTANCING).any(),
+            "links_can_close": self.policies["quarantines"].any()
+            or np.isin(self.policies["kind"], CLOSING_LINKS).any(),
             "has_daily_work": bool(scaling) or (self.policies["kind"] == world.VACCINATION).any(),
         }
 

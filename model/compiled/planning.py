@@ -1,7 +1,5 @@
 """Putting an infectious person's contacts on the calendar. Mirrors half of model/contacts/."""
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.compiled import timetable
 from epitrace.model.compiled.lookup import draw_days, other_end, state_of, weight_of
@@ -15,10 +13,10 @@ from epitrace.model.compiled.scheduler import (
 )
 from epitrace.model.compiled.world import CONTACT_KEYS, DAILY, POISSON, ROUNDS, SUSCEPTIBLE, World
 from epitrace.model.contacts.poisson import ATTEMPTS_IN_A_SPELL
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 
-@jit
+@inlined
 def strength(world: World, person: int) -> float:
     own = state_of(world, person).infectiousness * world.people[person].personal_infectiousness
     return float(own * world.clock[0].transmissibility)
@@ -40,22 +38,22 @@ def on_infectious(world: World, person: int) -> None:
         plan_recorded_meeting(world, person, first)
 
 
-@jit
+@inlined
 def plan_meeting(world: World, person: int, time: float, occasion: int) -> None:
     world.people[person].has_meeting_coming = True
     schedule_at(world, time, pack(MEET, person, MODEL, HOLD_MEETING, 0), occasion)
 
 
-@jit
+@inlined
 def plan_round(world: World, person: int) -> None:
     world.people[person].spell += 1
-    number = int(np.int64(world.people[person].spell))
+    number = int(world.people[person].spell)
     key = world.keys[CONTACT_KEYS].interval
     wait = draw_days(world, world.settings[0].interval, key, person, number)
     plan_meeting(world, person, world.clock[0].now + wait, number)
 
 
-@jit
+@inlined
 def plan_tomorrow(world: World, person: int) -> None:
     day = int(world.clock[0].now) + 1
     plan_meeting(world, person, float(day), day)
@@ -81,7 +79,7 @@ def begin_spell(world: World, person: int) -> None:
             plan_attempt(world, person, link, rate, first_attempt)
 
 
-@jit
+@inlined
 def plan_attempt(world: World, person: int, link: int, rate: float, attempt: int) -> None:
     rate *= weight_of(world, link)
     if rate > 0:
@@ -96,6 +94,6 @@ def plan_attempt(world: World, person: int, link: int, rate: float, attempt: int
 def on_transmissibility_change(world: World) -> None:
     if world.settings[0].contacts == POISSON:
         for place in range(int(world.counts[0].infections)):
-            person = int(np.int64(world.infections[place].person))
+            person = int(world.infections[place].person)
             if state_of(world, person).infectiousness:
                 begin_spell(world, person)

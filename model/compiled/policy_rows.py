@@ -85,6 +85,7 @@ def describe_screening(policy: policies.Screening, shelves: Shelves) -> Describe
 
 def describe_confining(policy: ConfiningPolicy, stay: Distribution, shelves: Shelves) -> Row:
     row = copied(policy, "compliance dropout until_recovered")
+    row["closes_all"] = not any(policy.open_layers.values())
     return row | {"stay": shelves.recipe(stay), "open_layers": shelves.by_layer(policy.open_layers)}
 
 
@@ -112,6 +113,7 @@ def describe_tracing(policy: policies.Tracing, shelves: Shelves) -> Described:
         "suspected_since": shelves.reserve("notes", policy.direction != "forward"),
         "recall": NONE if policy.recall is None else shelves.by_layer(policy.recall),
         "only_states": shelves.members(scenario.disease.all_states, policy.only_states),
+        "releases": policy.release_on_negative,
         "release_from": shelves.reserve("notes", policy.release_on_negative),
     }
     return row, CONFINING_PURPOSES + TRACING_PURPOSES

@@ -15,10 +15,10 @@ from epitrace.model.compiled.scheduler import (
     schedule,
 )
 from epitrace.model.compiled.world import DEPARTMENT, NONE, SUSTAINED, World
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 
 
-@jit
+@inlined
 def call(world: World, policy: int, contact: int, case: int) -> None:
     when = world.policies[policy].when
     if when == DEPARTMENT:
@@ -29,13 +29,13 @@ def call(world: World, policy: int, contact: int, case: int) -> None:
         reach_after_delay(world, policy, contact, case)
 
 
-@jit
+@inlined
 def delay_for(world: World, policy: int, contact: int, case: int) -> float:
     recipe, key = world.policies[policy].delay, world.keys[policy].delay
     return draw_days(world, recipe, key, draws.pair(case, contact), 0)
 
 
-@jit
+@inlined
 def phase_of(world: World, policy: int) -> int:
     return TEST if world.policies[policy].test else TRACE
 
@@ -61,7 +61,7 @@ def queue_contact(world: World, policy: int, contact: int, case: int) -> None:
     world.counts[0].contacts_waiting += 1
 
 
-@jit
+@inlined
 def plan_check(
     world: World, policy: int, contact: int, case: int, number: int, wait: float
 ) -> None:
@@ -74,13 +74,13 @@ def plan_check(
             schedule(world, wait, rank, number)
 
 
-@jit
+@inlined
 def check(world: World, policy: int, contact: int, case: int, number: int) -> None:
     reach(world, policy, contact)
     plan_check(world, policy, contact, case, number + 1, 0.0)
 
 
-@jit
+@inlined
 def can_affect(world: World, policy: int, contact: int) -> bool:
     if world.policies[policy].quarantines:
         return not state_of(world, contact).dead
@@ -101,14 +101,14 @@ def reach(world: World, policy: int, contact: int) -> None:
     apply(world, policy, contact)
 
 
-@jit
+@inlined
 def apply(world: World, policy: int, contact: int) -> None:
     options = world.policies[policy]
     if options.quarantines:
         confinement.ask_to_stay_home(world, policy, contact)
     if not options.test:
         return
-    if options.release_from != NONE:
+    if options.releases:
         world.notes[options.release_from, contact] = world.clock[0].now + options.test_after
     if options.test_after == 0:
         test_contact(world, policy, contact)
@@ -116,8 +116,8 @@ def apply(world: World, policy: int, contact: int) -> None:
         schedule(world, options.test_after, pack(TEST, contact, policy, TEST_CONTACT, 0), 0)
 
 
-@jit
+@inlined
 def test_contact(world: World, policy: int, contact: int) -> None:
     cases.test(world, contact, policy)
-    if world.files[contact].negative_at == world.clock[0].now:
+    if world.policies[policy].releases and world.files[contact].negative_at == world.clock[0].now:
         cases.release_on_negative(world, policy, contact)

@@ -13,7 +13,8 @@ from epitrace.model.scenario import Scenario
 
 LINKS_BETWEEN_PAUSES = 10_000_000
 """About a tenth of a second's work."""
-KEPT_PLANS = 64
+KEPT_PLANS = 4096
+"""A sweep goes through all its points and arms on one network before it takes the next."""
 _plans: dict[tuple[int, tuple[str, ...], int], Plan] = {}
 
 

@@ -1,13 +1,20 @@
-"""The calendar of events: a heap in an array. Mirrors model/scheduler.py."""
+"""The calendar of events. It gives them in the same order as model/scheduler.py.
 
-from typing import Any
+One heap of all events would be deep and slow. So time is cut into short slots. An event waits,
+unsorted, in its slot's chain in `later`, and only the slot that has come is a heap, `soon`.
+"""
 
 from epitrace.agents.phase import Phase
-from epitrace.model.compiled.world import Table, World
-from epitrace.model.jit import jit
+from epitrace.model.compiled import heap
+from epitrace.model.compiled.world import World
+from epitrace.model.jit import inlined, jit
 
-MEET, TEST, PROGRESS, DETECT, TRACE = map(int, list(Phase)[:5])
+PHASES = 5
+"""No built-in event is in the last phase, RECORD."""
+MEET, TEST, PROGRESS, DETECT, TRACE = map(int, list(Phase)[:PHASES])
 MODEL = EVERYONE = -1
+END = 0
+"""Ends a chain. Place 0 of `later` is never used."""
 
 # In the alphabetical order of the Mesa side's method names, because that is how ties break there.
 (
@@ -29,11 +36,11 @@ MODEL = EVERYONE = -1
 
 # All that breaks a tie is packed into one number, in this order, to be compared at once.
 PERSON_BITS, POLICY_BITS, ACTION_BITS, OTHER_BITS = 25, 5, 4, 25
-CHILDREN = 4
-"""Of each place in the heap. With four it is half as deep as with two."""
+PERSON_SHIFT = POLICY_BITS + ACTION_BITS + OTHER_BITS
+PHASE_SHIFT = PERSON_SHIFT + PERSON_BITS
 
 
-@jit
+@inlined
 def pack(phase: int, person: int, policy: int, action: int, other: int) -> int:
     rank = (phase << PERSON_BITS) + person + 1
     rank = (rank << POLICY_BITS) + policy + 1
@@ -41,7 +48,7 @@ def pack(phase: int, person: int, policy: int, action: int, other: int) -> int:
     return (rank << OTHER_BITS) + other
 
 
-@jit
+@inlined
 def unpack(rank: int) -> tuple[int, int, int, int]:
     """The person, policy, action and other."""
     other, rank = rank & ((1 << OTHER_BITS) - 1), rank >> OTHER_BITS
@@ -50,58 +57,86 @@ def unpack(rank: int) -> tuple[int, int, int, int]:
     return (rank & ((1 << PERSON_BITS) - 1)) - 1, policy - 1, action, other
 
 
+@inlined
+def slot_of(world: World, time: float, rank: int) -> int:
+    """Many events fall exactly on a whole day, so that moment is itself cut by phase and person."""
+    settings, day = world.settings[0], int(time)
+    first = day * (PHASES * settings.slots_in_a_phase + settings.slots_in_between)
+    if time > day:
+        later = int((time - day) * settings.slots_in_between)
+        return int(first + PHASES * settings.slots_in_a_phase + later)
+    phase, person = rank >> PHASE_SHIFT, (rank >> PERSON_SHIFT) & ((1 << PERSON_BITS) - 1)
+    return int(first + phase * settings.slots_in_a_phase + (person >> settings.slot_bits))
+
+
 @jit
 def schedule_at(world: World, time: float, rank: int, argument: int) -> None:
     clock = world.clock[0]
     if time > world.settings[0].days:
         return
-    if clock.events == len(world.events):
+    if clock.events + 1 == len(world.later):
         clock.out_of_room = True
         return
-    push(world.events, clock.events, time, rank, argument)
     clock.events += 1
+    slot = slot_of(world, time, rank)
+    if slot <= clock.slot:
+        heap.push(world.soon, clock.events_soon, time, rank, argument)
+        clock.events_soon += 1
+        return
+    place = free_place(world)
+    event = world.later[place]
+    event.time, event.rank, event.argument = time, rank, argument
+    event.next, world.slots[slot] = world.slots[slot], place
 
 
-@jit
+@inlined
 def schedule(world: World, delay: float, rank: int, argument: int) -> None:
     schedule_at(world, world.clock[0].now + delay, rank, argument)
 
 
-@jit
-def is_before(time: float, rank: int, other_time: float, other_rank: int) -> bool:
-    # & and | make no branches, and the processor could not guess these.
-    return (time < other_time) | ((time == other_time) & (rank < other_rank))
+@inlined
+def free_place(world: World) -> int:
+    """Places in `later` that have been used and given back are chained together too."""
+    clock = world.clock[0]
+    place = int(clock.free_place)
+    if place == END:
+        clock.places_used += 1
+        return int(clock.places_used)
+    clock.free_place = world.later[place].next
+    return place
 
 
-@jit
-def put(event: Any, time: float, rank: int, argument: int) -> None:
-    event.time, event.rank, event.argument = time, rank, argument
+@inlined
+def is_due_by(world: World, day: int) -> bool:
+    """Whether there is an event by a whole day. If so, it is the first of `soon`."""
+    clock, settings = world.clock[0], world.settings[0]
+    if clock.events_soon == 0:
+        last = slot_of(world, float(day), 0) + PHASES * settings.slots_in_a_phase - 1
+        slot = clock.slot + 1
+        while slot <= last and world.slots[slot] == END:
+            slot += 1
+        clock.slot = min(slot, last)
+        if slot <= last:
+            open_slot(world)
+    return bool(clock.events_soon > 0)
 
 
-@jit
-def push(heap: Table, place: int, time: float, rank: int, argument: int) -> None:
-    """Fill the gap at `place`, which is usually the end, and let the event rise from there."""
-    while place > 0:
-        above = (place - 1) // CHILDREN
-        parent = heap[above]
-        if not is_before(time, rank, parent.time, parent.rank):
-            break
-        put(heap[place], parent.time, parent.rank, parent.argument)
-        place = above
-    put(heap[place], time, rank, argument)
+@inlined
+def open_slot(world: World) -> None:
+    clock = world.clock[0]
+    place, soon, size, free = int(world.slots[clock.slot]), world.soon, 0, clock.free_place
+    while place != END:
+        event = world.later[place]
+        heap.push(soon, size, event.time, event.rank, event.argument)
+        size += 1
+        following = event.next
+        event.next, free, place = free, place, following
+    clock.events_soon, clock.free_place = size, free
 
 
-@jit
-def drop_first(heap: Table, size: int) -> None:
-    """Let the gap at the top sink to the bottom, and fill it there with the last event."""
-    last, place = size - 1, 0
-    while place * CHILDREN + 1 < last:
-        earliest = first = place * CHILDREN + 1
-        time, rank = heap[first].time, heap[first].rank
-        for child in range(first + 1, min(first + CHILDREN, last)):
-            child_time, child_rank = heap[child].time, heap[child].rank
-            if is_before(child_time, child_rank, time, rank):
-                earliest, time, rank = child, child_time, child_rank
-        put(heap[place], time, rank, heap[earliest].argument)
-        place = earliest
-    push(heap, place, heap[last].time, heap[last].rank, heap[last].argument)
+@inlined
+def drop_first(world: World) -> None:
+    clock = world.clock[0]
+    heap.drop_first(world.soon, clock.events_soon)
+    clock.events_soon -= 1
+    clock.events -= 1

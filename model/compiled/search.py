@@ -6,14 +6,12 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from epitrace.model import draws
 from epitrace.model.compiled import history, reaching
+from epitrace.model.compiled.heap import drop_first, push
 from epitrace.model.compiled.lookup import chance, layer_of, other_end
-from epitrace.model.compiled.scheduler import drop_first, push
 from epitrace.model.compiled.world import BY_APP, MODEL_KEYS, NONE, World
-from epitrace.model.jit import jit
+from epitrace.model.jit import inlined, jit
 from epitrace.model.policies.tracing.search import SECONDS_IN_A_DAY
 
 
@@ -41,7 +39,7 @@ def list_cases(world: World, policy: int) -> int:
     progress, row = world.progress[policy], world.policies[policy].tracing_row
     cases, progress.interviewed = int(progress.interviewed), 0
     for place in range(cases):
-        push(world.sorting, place, 0.0, int(np.int64(world.interviewed[row, place])), 0)
+        push(world.sorting, place, 0.0, int(world.interviewed[row, place]), 0)
     for place in range(cases):
         case = world.sorting[0].rank
         drop_first(world.sorting, cases - place)
@@ -70,17 +68,17 @@ def reference_time(world: World, case: int) -> float:
     return float(reported_at if math.isnan(onset_at) else min(onset_at, reported_at))
 
 
-@jit
+@inlined
 def set_lead(world: World, place: int, person: int, case: int, since: float, until: float) -> None:
     lead = world.leads[place]
     lead.person, lead.case, lead.since, lead.until = person, case, since, until
     world.place_in_leads[person] = place
 
 
-@jit
+@inlined
 def place_of(world: World, person: int, listed: int) -> int:
     """The person's place in `leads`, or else the next free one. Old entries need no clearing."""
-    place = int(np.int64(world.place_in_leads[person]))
+    place = int(world.place_in_leads[person])
     return place if place < listed and world.leads[place].person == person else listed
 
 
@@ -105,7 +103,7 @@ def next_hop(world: World, policy: int, first: int, visited: int, hop: int) -> i
     return listed
 
 
-@jit
+@inlined
 def is_named(world: World, policy: int, lead: Any, link: int) -> bool:
     options = world.policies[policy]
     if options.recall != NONE:
@@ -117,7 +115,7 @@ def is_named(world: World, policy: int, lead: Any, link: int) -> bool:
     return not options.uses_history or history.did_meet(world, lead.person, link, lead.since, until)
 
 
-@jit
+@inlined
 def is_followed(world: World, policy: int, person: int, contact: int, hop: int) -> bool:
     options, keys, app = world.policies[policy], world.keys[policy], world.keys[MODEL_KEYS].app
     if options.when == BY_APP and not (
@@ -125,7 +123,7 @@ def is_followed(world: World, policy: int, person: int, contact: int, hop: int) 
     ):
         return False
     if hop == 0:
-        key, occasion = keys.coverage, int(np.int64(world.files[person].reports))
+        key, occasion = keys.coverage, int(world.files[person].reports)
     else:
         key, occasion = keys.relay, int(world.clock[0].now * SECONDS_IN_A_DAY)
     return bool(draws.uniform(key, draws.pair(person, contact), occasion) < options.coverage)

@@ -1,7 +1,5 @@
 """Giving the day's doses. Mirrors model/policies/vaccination.py, which also makes the lists."""
 
-import numpy as np
-
 from epitrace.model.compiled.lookup import state_of
 from epitrace.model.compiled.world import World
 from epitrace.model.jit import jit
@@ -12,7 +10,7 @@ def on_day(world: World, policy: int, day: int) -> None:
     options, progress = world.policies[policy], world.progress[policy]
     supplied = world.lookups[options.doses, day + 1]  # the row starts at day -1
     while progress.doses_given < supplied and progress.next_in_line < progress.end_of_line:
-        person = int(np.int64(world.waiting_lists[progress.next_in_line]))
+        person = int(world.waiting_lists[progress.next_in_line])
         progress.next_in_line += 1
         if not state_of(world, person).dead:
             me = world.people[person]

@@ -28,8 +28,9 @@ OLDEST_FIRST, NEWEST_FIRST, HOUSEHOLD_FIRST = range(3)
 
 SETTINGS = record(
     floats="days hazard meeting_probability period dispersion retest_after",
-    numbers="contacts interval recovered home_layer transmissibility result_delay fatigue",
-    flags="weighted skip_recovered has_distancing has_daily_work",
+    numbers="""slots_in_between slots_in_a_phase slot_bits
+        contacts interval recovered home_layer transmissibility result_delay fatigue""",
+    flags="weighted skip_recovered has_distancing has_daily_work links_can_close",
 )
 STATE = record(
     floats="infectiousness chance_of_positive",
@@ -45,8 +46,8 @@ POLICY = record(
         hops recall only_states when follow_up order tracing_row department_row
         suspected_since followed_until release_from
         layers age_groups doses""",
-    flags="""by_test skip_recovered skip_confined until_recovered
-        uses_history looks_forward looks_backward onward quarantines test""",
+    flags="""by_test skip_recovered skip_confined closes_all until_recovered
+        uses_history looks_forward looks_backward onward quarantines test releases""",
 )
 KEYS = record(
     numbers="""branch mild_branch stay spared infectiousness result result_delay fatigue app
@@ -57,7 +58,7 @@ KEYS = record(
 # What changes during a run. A time that has not come is NaN.
 CLOCK = record(
     floats="now transmissibility days_counted_until",
-    numbers="day events orders changes",
+    numbers="day events events_soon slot places_used free_place orders changes",
     flags="started running out_of_room",
 )
 COUNTS_RECORD = record(floats=" ".join(COUNTS))
@@ -65,7 +66,7 @@ PERSON = record(
     floats="""state_ends_at personal_infectiousness susceptibility protection_from_severe
         onset_at found_at traced_at""",
     small="latest_order orders spell found_by",
-    flags="was_infectious has_meeting_coming is_isolated is_quarantined",
+    flags="was_infectious has_meeting_coming",
 )
 CASE_FILE = record(
     floats="tested_at negative_at refuses_until exempt_until reported_at",
@@ -74,9 +75,10 @@ CASE_FILE = record(
 ORDER = record(
     floats="start end",
     small="previous open_layers",
-    flags="is_isolation until_recovered in_force",
+    flags="is_isolation closes_all until_recovered in_force",
 )
 EVENT = record(floats="time", numbers="rank argument")
+LATER_EVENT = record(floats="time", numbers="rank argument next")
 PROGRESS = record(
     floats="last_workday",
     numbers="interviewed cases_waiting contacts_waiting doses_given next_in_line end_of_line",
@@ -118,9 +120,13 @@ class World(NamedTuple):
     waiting_lists: Table
     # This run's state
     clock: Table
-    events: Table
+    soon: Table
+    later: Table
+    slots: Table
     state_of: Table
     """Kept apart from `people`: it is read for every link, and this way it fits the CPU's cache."""
+    marks: Table
+    """Likewise: what is asked of many neighbours, as the bits below."""
     people: Table
     files: Table
     orders: Table
@@ -147,3 +153,5 @@ class World(NamedTuple):
 
 CONTACT_KEYS, MODEL_KEYS = -2, -1
 SUSCEPTIBLE, FIRST_INFECTED = 0, 1
+IS_FOUND, IS_ISOLATED, IS_QUARANTINED, IS_SHUT_IN, HAS_HAD_ORDERS = 1, 2, 4, 8, 16
+"""Someone who is shut in has an order in force that leaves no layer open."""
