@@ -80,9 +80,9 @@ def efficiency_table(results: "Results") -> str:
         rates = (number(100 * row.averted_per_confined_day), number(100 * row.averted_per_test))
         return [row.arm, number(row.infections_averted) + interval, *rates]
 
-    headings = ["arm", "in all", "per 100 extra days confined", "per 100 extra tests"]
+    headings = ["arm", "in all", "per 100 days confined", "per 100 tests"]
     table = text_table(headings, map(cells, list(results.efficiency.itertuples())[1:]))
-    return f"Infections averted, compared with '{results.arms[0]}':\n\n{table}"
+    return f"Infections averted against '{results.arms[0]}', and what the extra cost buys:\n\n{table}"
 
 
 def number(value: float) -> str:

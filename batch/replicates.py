@@ -10,7 +10,7 @@ from epitrace.batch.progress import progress_bar
 from epitrace.batch.results import Results
 from epitrace.batch.workers import Work, run_all
 from epitrace.model import checks
-from epitrace.model.engines import choose_engine
+from epitrace.model.engines import choose_engine, load_compiled_engine
 from epitrace.model.errors import InputError
 from epitrace.model.scenario import Scenario, ScenarioSource, prepare
 
@@ -52,6 +52,8 @@ def run(
     if progress:
         tell_how_networks_were_read(resolved, seeds[0])
 
+    if engine == "compiled":
+        load_compiled_engine()
     work = Work(resolved, seeds, engine, details or out is not None)
     with progress_bar(len(seeds) * len(resolved), progress) as advance:
         records = run_all(work, jobs, advance)

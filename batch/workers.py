@@ -11,7 +11,7 @@ import joblib
 
 from epitrace.batch.results import RunRecord, record_of
 from epitrace.model import demands
-from epitrace.model.engines import load_compiled_engine, run_once
+from epitrace.model.engines import run_once
 from epitrace.model.errors import ScenarioWarning
 from epitrace.model.scenario import Scenario
 
@@ -70,7 +70,6 @@ def run_all(work: Work, jobs: int | None, advance: Callable[[int], None]) -> lis
 
 def on_threads(tasks: list[Work], jobs: int, collect: Callable[[list[RunRecord]], None]) -> None:
     """Compiled code lets go of the interpreter, so threads run at once and share each network."""
-    load_compiled_engine()
     stop, threads = threading.Event(), ThreadPoolExecutor(jobs)
     try:
         for future in [threads.submit(task.do, stop) for task in tasks]:

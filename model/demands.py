@@ -25,7 +25,7 @@ RUN_BYTES = {"mesa": Cost(2500, 500), "compiled": Cost(300, 2)}
 NETWORK_BYTES = Cost(20, 18)
 BUILDING_BYTES = Cost(50, 70)
 """The peak while a random graph is generated. A population is built in pieces, and needs less."""
-POPULATION_BUILDING_BYTES = Cost(100, 35)
+POPULATION_BUILDING_BYTES = Cost(60, 22)
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 

@@ -89,6 +89,9 @@ class Fixed(Distribution):
     def make_recipe(self) -> Sequence[float]:
         return FIXED, 0, self.days
 
+    def draw(self, key: int, who: int, occasion: int = 0) -> float:
+        return self.days
+
     @property
     def average(self) -> float:
         return self.days

@@ -44,7 +44,7 @@ def takes_test(world: World, person: int) -> bool:
     return bool(state_of(world, person).symptomatic or now > file.refuses_until)
 
 
-@jit
+@inlined
 def test(world: World, person: int, route: int) -> None:
     if not takes_test(world, person):
         return

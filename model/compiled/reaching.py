@@ -23,10 +23,10 @@ def call(world: World, policy: int, contact: int, case: int) -> None:
     when = world.policies[policy].when
     if when == DEPARTMENT:
         queue_contact(world, policy, contact, case)
-    elif when == SUSTAINED:
-        plan_check(world, policy, contact, case, 0, delay_for(world, policy, contact, case))
-    else:
+    elif when != SUSTAINED:
         reach_after_delay(world, policy, contact, case)
+    elif world.policies[policy].rate and can_affect(world, policy, contact):
+        plan_check(world, policy, contact, case, 0, delay_for(world, policy, contact, case))
 
 
 @inlined
@@ -65,19 +65,17 @@ def queue_contact(world: World, policy: int, contact: int, case: int) -> None:
 def plan_check(
     world: World, policy: int, contact: int, case: int, number: int, wait: float
 ) -> None:
-    options = world.policies[policy]
-    if options.rate and can_affect(world, policy, contact):
-        key = world.keys[policy].check
-        wait += draws.exponential(key, draws.pair(case, contact), number) / options.rate
-        if world.clock[0].now + wait < world.notes[options.followed_until, case]:
-            rank = pack(phase_of(world, policy), contact, policy, CHECK, case)
-            schedule(world, wait, rank, number)
+    options, key = world.policies[policy], world.keys[policy].check
+    wait += draws.exponential(key, draws.pair(case, contact), number) / options.rate
+    if world.clock[0].now + wait < world.notes[options.followed_until, case]:
+        schedule(world, wait, pack(phase_of(world, policy), contact, policy, CHECK, case), number)
 
 
 @inlined
 def check(world: World, policy: int, contact: int, case: int, number: int) -> None:
     reach(world, policy, contact)
-    plan_check(world, policy, contact, case, number + 1, 0.0)
+    if can_affect(world, policy, contact):
+        plan_check(world, policy, contact, case, number + 1, 0.0)
 
 
 @inlined
@@ -87,7 +85,7 @@ def can_affect(world: World, policy: int, contact: int) -> bool:
     return not cases.is_past_testing(world, contact)
 
 
-@jit
+@inlined
 def reach(world: World, policy: int, contact: int) -> None:
     options = world.policies[policy]
     if not world.lookups[options.only_states, world.state_of[contact]]:

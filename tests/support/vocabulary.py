@@ -89,7 +89,7 @@ GENERATED = {"n": [12, 25, 40], "resample_every": [1, 3], "seed": [UNSET, 4]}
 RANDOM_GRAPH = GENERATED | {"clustering": [UNSET] * 12 + [0.2]}
 SPREAD = {"mean": [1, 3], "sd": [0, 0.5, 4], "rounded": EITHER}
 DISEASE = {"dispersion": [UNSET, 0.3, 4]}
-POLICY = {"enabled": [True] * 9 + [False], "start": [0, 0, 0, 3], "end": [UNSET] * 3 + [9]}
+POLICY = {"enabled": [True] * 19 + [False], "start": [0] * 6 + [3], "end": [UNSET] * 6 + [9]}
 CONFINING = POLICY | {
     "compliance": CHANCE,
     "dropout": [0, 0.3],
@@ -187,7 +187,7 @@ CHOICES = {
         "population": [UNSET, 200],
     },
     Seeding: {
-        "count": [2, 4],
+        "count": [3, 6],
         "share": [0.15],
         "people": [[0, "3"]],
         "reports": [CaseReports],
@@ -266,7 +266,7 @@ CHOICES = {
     },
     Scenario: {
         "description": ["", "a scenario"],
-        "days": [25, 12, 1],
+        "days": [25, 25, 25, 12, 12, 12, 1],
         "start_date": [datetime.date(2021, 2, 13)],
         "network": list(graph.NetworkSource.kinds.values()),
         "contacts": list(daily.ContactProcess.kinds.values()),
@@ -323,7 +323,7 @@ def draw_scenario(luck):
     scenario = draw_part(luck, Scenario)
     kinds = [luck.choice([p.Detection, p.Screening]), p.Tracing, p.Testing]
     others = [kind for kind in p.Policy.kinds.values() if kind is not p.Testing]
-    kinds = [kind for kind in kinds if luck.random() < 0.85] + luck.choices(
+    kinds = [kind for kind in kinds if luck.random() < 0.95] + luck.choices(
         others, k=luck.randrange(5)
     )
     names = luck.sample("abcdefgh", len(kinds))
@@ -345,6 +345,9 @@ def draw_scenario(luck):
 def fit_network(network, contacts):
     if network["kind"] not in ("population", "graph", "file"):
         contacts["weighted"] = False
+    if "regions_file" in network:
+        network.pop("region_count", None)
+        network.pop("age_shares", None)
     if "sheet" in network:
         network["path"] = made_up_files() / "contacts.xlsx"
     if network["kind"] == "school_week":

@@ -41,6 +41,7 @@ class Sustained(When):
     """For as long as a case is followed up, each contact is checked again and again."""
 
     def on_start(self) -> None:
+        self.rate = self.tracing.rate or 0.0
         self.followed_until: dict[Person, float] = {}
 
     def open_case(self, case: Person) -> None:
@@ -49,17 +50,16 @@ class Sustained(When):
         super().open_case(case)
 
     def call(self, contact: Person, case: Person) -> None:
-        self.plan_check(contact, case, 0, self.delay_for(contact, case))
+        if self.rate and self.tracing.what_step.can_affect(contact):
+            self.plan_check(contact, case, 0, self.delay_for(contact, case))
 
     def plan_check(self, contact: Person, case: Person, number: int, wait: float = 0.0) -> None:
-        tracing = self.tracing
-        if tracing.rate and tracing.what_step.can_affect(contact):
-            who = draws.pair(case.index, contact.index)
-            wait += draws.exponential(tracing.keys["check"], who, number) / tracing.rate
-            if self.model.now + wait < self.followed_until[case]:
-                phase = tracing.what_step.phase
-                tracing.schedule(wait, self.check, contact, case, number, phase=phase)
+        tracing, who = self.tracing, draws.pair(case.index, contact.index)
+        wait += draws.exponential(tracing.keys["check"], who, number) / self.rate
+        if self.model.now + wait < self.followed_until[case]:
+            tracing.schedule(wait, self.check, contact, case, number, phase=tracing.what_step.phase)
 
     def check(self, contact: Person, case: Person, number: int) -> None:
         self.tracing.reach(contact, case)
-        self.plan_check(contact, case, number + 1)
+        if self.tracing.what_step.can_affect(contact):
+            self.plan_check(contact, case, number + 1)
