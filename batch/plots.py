@@ -1,5 +1,6 @@
 """Figures of a comparison. Each function returns a figure and shows nothing."""
 
+import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -21,10 +22,18 @@ WORDS = {
 }
 
 
+class ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter knows how to show a plain Figure only once pyplot has been used."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=100)
+        return picture.getvalue()
+
+
 def new_figure(columns: int = 1, rows: int = 1, width: float = 5.5) -> tuple[Figure, list[Axes]]:
     """Made without pyplot, so that it needs no screen and is freed like any other object."""
     with sns.axes_style("whitegrid"):
-        figure = Figure(figsize=(width * columns, 4.2 * rows), dpi=130, layout="constrained")
+        figure = ShownFigure(figsize=(width * columns, 4.2 * rows), dpi=130, layout="constrained")
         return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 

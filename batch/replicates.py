@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from epitrace.batch import storage
@@ -46,6 +47,7 @@ def run(
     seeds = run_seeds(seed, runs)
     jobs = None if jobs is None else checks.check_whole_number(jobs, "jobs", 1, 1024)
     if out is not None:
+        out = Path(out).expanduser()
         storage.check_free(out, prepared, list(resolved), seed, len(seeds), overwrite)
     engine = choose_engine(engine, list(resolved.values()), len(seeds))
     warn_once(resolved, seeds[0])

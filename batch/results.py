@@ -26,6 +26,7 @@ DETAILS: dict[str, Callable[[Outbreak], tables.Columns]] = {
     "by_age": tables.by_age,
     "by_region": tables.by_region,
 }
+NO_DATE = np.datetime64("NaT", "ms")
 
 
 class RunRecord(NamedTuple):
@@ -61,7 +62,7 @@ def join_details(records: Sequence[RunRecord], name: str) -> pd.DataFrame:
     }
     for key in dict.fromkeys(key for _, columns in having for key in columns):
         pieces = [
-            columns[key] if key in columns else np.zeros(length, dtype=np.int64)
+            columns[key] if key in columns else np.full(length, NO_DATE if key == "date" else 0)
             for (_, columns), length in zip(having, lengths, strict=True)
         ]
         joined[key] = np.concatenate(pieces)

@@ -18,6 +18,9 @@ import tomli_w
 from epitrace.batch.results import DETAILS, Results
 from epitrace.batch.spreadsheets import write_csv
 from epitrace.model.errors import InputError
+from epitrace.model.options import names_a_file
+from epitrace.model.overrides import flatten
+from epitrace.model.parts import PYTHON_ONLY
 from epitrace.model.scenario import Scenario
 from epitrace.model.scenario_files import anchor_paths, stamp
 
@@ -161,9 +164,20 @@ def is_repeated(folder: Path, scenario: Scenario, arms: list[str], seed: int, ru
             and manifest["runs"] <= runs
             and set(manifest["arms"]) <= set(arms)
             and stored == tomllib.loads(anchored(scenario.to_toml()))
+            and says_everything(stored, (folder / MANIFEST).stat().st_mtime)
         )
     except (OSError, ValueError, KeyError, TypeError):
         return False
+
+
+def says_everything(stored: dict[str, Any], written_at: float) -> bool:
+    """Not if it only mentions an object from Python, or a file that has changed since."""
+    for key, value in flatten(stored):
+        if isinstance(value, str) and value.startswith(PYTHON_ONLY):
+            return False
+        if names_a_file(key) and value != "none" and Path(value).stat().st_mtime > written_at:
+            return False
+    return True
 
 
 def save(results: Results, out: Folder) -> None:

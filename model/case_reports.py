@@ -56,7 +56,7 @@ class CaseReports(Part):
         high=10**11,
     )
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         check_age_shares(self.age_shares)
         if self.cases_file is None and not (self.earlier_cases or self.daily_cases):
             raise InputError("give a cases_file, or daily_cases and earlier_cases.")

@@ -1,9 +1,13 @@
 """The checks made just before a run, when the network is known too."""
 
 import warnings
+from collections.abc import Iterator
+from difflib import get_close_matches
 
 from epitrace.model.errors import InputError, ScenarioWarning, unknown
 from epitrace.model.networks.network import LAYERS, Network
+from epitrace.model.policies import Policy, Tracing
+from epitrace.model.policies.policy import HOOKS
 from epitrace.model.scenario import Scenario
 
 
@@ -17,6 +21,7 @@ def doubts_about(scenario: Scenario, network: Network) -> list[str]:
         key = f"policies.{name}"
         if reason := policy.why_idle(scenario):
             doubts.append(f"{key} can never act: {reason}.")
+        doubts += [f"{key} {doubt}" for doubt in unused_parts(policy)]
         if network.age_groups is None and policy.needs_ages():
             doubts.append(f"{key} depends on age, but the network has none: all count as 18-49.")
         missing = sorted(set(policy.layers_named()) - set(network.layer_names))
@@ -26,6 +31,19 @@ def doubts_about(scenario: Scenario, network: Network) -> list[str]:
         if missing:
             doubts.append(f"{key} names layers that the network lacks: {', '.join(missing)}.")
     return doubts
+
+
+def unused_parts(policy: Policy) -> Iterator[str]:
+    if isinstance(policy, Tracing) and policy.test_after and not policy.orders_tests():
+        yield "has test_after, but tests nobody. Set test to true."
+    hooks = ["on_start", *HOOKS]
+    for name in () if policy.is_built_in else vars(type(policy)):
+        if (
+            name.startswith("on_")
+            and name not in hooks
+            and get_close_matches(name, hooks, cutoff=0.8)
+        ):
+            yield f"has a method that is never called: {unknown('hook', name, hooks)}"
 
 
 def warn(doubts: list[str]) -> None:

@@ -176,7 +176,7 @@ class Table(Distribution):
     days: tuple[float, ...] = option(REQUIRED, "The possible times.", unit="days", low=0)
     probabilities: tuple[float, ...] = probability_option(REQUIRED, "One for each time.")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if len(self.days) != len(self.probabilities):
             raise InputError(f"give {len(self.days)}, one for each time.", "probabilities")
         check_sum(self.probabilities, "probabilities")

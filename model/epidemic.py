@@ -47,6 +47,8 @@ class EpidemicModel(mesa.Model):
         rng: Any = None,
         **values: Any,
     ) -> None:
+        if "seed" in values:
+            raise InputError("Mesa keeps this name for itself. Use run_seed.", "seed")
         if run_seed is not None:
             run_seed = checks.check_run_seed(run_seed)
         rng = rng.item() if hasattr(rng, "item") else rng  # Mesa refuses NumPy's integers

@@ -1,10 +1,10 @@
 """Changing a scenario by dotted keys, as arms and `--set` do."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from typing import Any
 
 from epitrace.model.errors import InputError
-from epitrace.model.parts import Choice, Part
+from epitrace.model.parts import NUMBER_TABLES, Choice, Part
 
 
 def nest(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -16,8 +16,20 @@ def nest(values: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"'{key}' is not a key. Write it like contacts.probability.")
         for name in reversed(rest):
             value = {name: value}
-        nested[first] = merge(nested.get(first), value)
+        nested[first] = merge(nested.get(first), value, whole=())
     return nested
+
+
+def with_whole_tables(values: Mapping[str, Any], value_at: Callable[[str], Any]) -> dict[str, Any]:
+    """A key that names one entry, as `recall.work` does, keeps the other entries of its table."""
+    whole: dict[str, Any] = {}
+    for key, value in values.items():
+        table, _, entry = str(key).rpartition(".")
+        if table.rpartition(".")[2] in NUMBER_TABLES:
+            whole[table] = {**whole.get(table, value_at(table) or {}), entry: value}
+        else:
+            whole[key] = value
+    return whole
 
 
 def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -34,8 +46,11 @@ def overlap(first: str, second: str) -> bool:
     return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
 
 
-def merge(current: Any, change: Any) -> Any:
-    """Lay a change over a value. The result is a table that has yet to be validated."""
+def merge(current: Any, change: Any, whole: Container[str] = NUMBER_TABLES) -> Any:
+    """Lay a change over a value. The result is a table that has yet to be validated.
+
+    The options named in `whole` are replaced: `recall = { home = 1 }` means the home alone.
+    """
     if not isinstance(change, Mapping):
         return change
     if isinstance(current, Part):
@@ -44,7 +59,7 @@ def merge(current: Any, change: Any) -> Any:
         table = dict(current) if isinstance(current, Mapping) else {}
     for name, value in change.items():
         try:
-            table[name] = merge(table.get(name), value)
+            table[name] = merge(None if name in whole else table.get(name), value, whole)
         except InputError as error:
             raise error.under(name) from None
     return table
@@ -57,6 +72,8 @@ def _options_that_stay(part: Part, change: Mapping[str, Any]) -> dict[str, Any]:
             table.update(dict.fromkeys(name for name in group if name not in change))
     if not isinstance(part, Choice):
         return table
+    if not part.is_built_in and "kind" not in change:
+        return {"kind": part, **table}
     # A change of kind keeps what the two kinds share, such as the number of people.
     family = next(base for base in type(part).__mro__ if "kinds" in vars(base))
     assert issubclass(family, Choice)

@@ -11,6 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from epitrace.model.errors import InputError, unknown
 from epitrace.model.options import declaration_of, numbers_in
 
+NUMBER_TABLES: set[str] = set()
+"""The names of the options that hold numbers by layer or by state. Each is one value."""
+
 
 class Part(BaseModel):
     """Options with their declared ranges checked, and errors that name the dotted key."""
@@ -22,6 +25,11 @@ class Part(BaseModel):
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of options that say one thing in different ways: setting one unsets the others."""
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        kinds = (dict[str, float], dict[str, float] | None)
+        NUMBER_TABLES.update(name for name, f in cls.model_fields.items() if f.annotation in kinds)
+
     def __init__(self, /, **values: Any) -> None:
         values = {name: self._plain(name, value) for name, value in values.items()}
         try:
@@ -30,9 +38,9 @@ class Part(BaseModel):
             raise self._explain(error) from None
         self._check_ranges()
         self._check_alternatives()
-        self.check()
+        self.check_options()
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         """Raise InputError if the options, each fine alone, do not fit together."""
 
     def __iter__(self) -> NoReturn:
@@ -131,7 +139,17 @@ class Choice(Part):
         if not isinstance(value, Mapping) or "kind" not in value:
             raise InputError(f"must be a table with a kind: one of {', '.join(cls.kinds)}.")
         values = {str(name): item for name, item in value.items() if name != "kind"}
+        if isinstance(value["kind"], cls):
+            return value["kind"].copy_with(values)
         return cls.class_of(value["kind"])(**values)
+
+    def copy_with(self, values: Mapping[str, Any]) -> Self:
+        """For a user's object, which may have an __init__ and attributes of its own."""
+        changed = type(self).__new__(type(self))
+        Part.__init__(changed, **values)
+        own = {name: item for name, item in vars(self).items() if not hasattr(type(self), name)}
+        vars(changed).update(own | changed.options())
+        return changed
 
     @classmethod
     def _known_keys(cls) -> list[str]:

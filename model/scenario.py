@@ -17,7 +17,7 @@ from epitrace.model.errors import InputError, unknown
 from epitrace.model.networks import NetworkSource
 from epitrace.model.networks.source import GeneratedNetwork
 from epitrace.model.options import REQUIRED, option
-from epitrace.model.overrides import flatten, merge, nest, overlap
+from epitrace.model.overrides import flatten, merge, nest, overlap, with_whole_tables
 from epitrace.model.parts import Part
 from epitrace.model.policies import Policy
 from epitrace.model.seeding import Seeding
@@ -96,7 +96,7 @@ class Scenario(Part):
             return self
         for key in values:
             self._check_arm_exists(key, values)
-        changes = nest(values)
+        changes = nest(with_whole_tables(values, self._value_at))
         changed = Scenario(**merge(self, changes))
         for name in self.arms if arms is None else arms:
             for key, _ in flatten(changes):
@@ -105,6 +105,7 @@ class Scenario(Part):
 
     def with_arm(self, name: str, values: Mapping[str, Any]) -> "Scenario":
         """Add an arm that changes these dotted keys, or replace the arm of that name."""
+        values = with_whole_tables(values, self._value_at)
         return Scenario(
             **{**self.options(), "arms": {**(self.arms or {ONLY_ARM: {}}), name: values}}
         )
@@ -145,7 +146,7 @@ class Scenario(Part):
         table["arms"] = {name: scenario_files.plain_arm(arm) for name, arm in self.arms.items()}
         return tomli_w.dumps({**scenario_files.stamp(), **table})
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if self.arms:
             _ = self._resolved_arms
             return
@@ -169,6 +170,16 @@ class Scenario(Part):
         except InputError as error:
             is_arms_own = any(overlap(key, error.key) for key, _ in flatten(changes))
             raise (error.under(f"arms.{name}") if is_arms_own else error) from None
+
+    def _value_at(self, key: str) -> Any:
+        """None if there is nothing there yet."""
+        value: Any = self
+        names = key.split(".")
+        if names[0] == "arms" and len(names) > 2:
+            value, names = self._resolved_arms.get(names[1], self), names[2:]
+        for name in names:
+            value = value.get(name) if isinstance(value, Mapping) else getattr(value, name, None)
+        return value
 
     def _check_arm_exists(self, key: str, values: Mapping[str, Any]) -> None:
         table, name, inner_key = [*str(key).split(".", 2), "", ""][:3]

@@ -12,7 +12,7 @@ from typing import Any
 
 from epitrace.model.errors import InputError, unknown
 from epitrace.model.options import names_a_file
-from epitrace.model.parts import to_plain
+from epitrace.model.parts import Part, to_plain
 from epitrace.model.text import decode
 
 FORMAT = 1
@@ -105,6 +105,9 @@ def without_stamp(table: dict[str, Any]) -> dict[str, Any]:
 
 def plain_arm(changes: Any) -> Any:
     """An arm as TOML can hold it. There, unsetting an option is itself a change to be kept."""
+    if isinstance(changes, Part) and isinstance(table := to_plain(changes), dict):
+        # An object replaces what was there, and a table only changes what it names.
+        return table | plain_arm(changes.options())
     if isinstance(changes, Mapping):
         return {name: plain_arm(value) for name, value in changes.items()}
     return "none" if changes is None else to_plain(changes)

@@ -38,7 +38,7 @@ class Seeding(Part):
     immune_people: tuple[Any, ...] | None = option(None, "The labels of those immune.")
     reports: CaseReports | None = option(None, "Start from reported cases, over several days.")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         for name in IMMUNE_OPTIONS:
             if self.reports is not None and getattr(self, name) is not None:
                 raise InputError("the reports say who is immune. Give one or the other.", name)

@@ -19,7 +19,7 @@ def command(
     from epitrace.model.scenario_files import preset_text
 
     text = preset_text(preset)
-    path = out or Path(f"{preset}.toml")
+    path = (out or Path(f"{preset}.toml")).expanduser()
     try:
         if path.exists() and path.read_text("utf-8", errors="replace") not in ("", text):
             raise InputError(f"{path} exists, and was left as it is. Name another with --out.")

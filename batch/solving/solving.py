@@ -70,7 +70,7 @@ def solve(
     own_arm, inner_key = keys.split_arm(key)
     solved = resolve_arms(prepared, arms_to_solve(prepared, arms, own_arm, goal))
     if out is not None:
-        storage.check_empty(Path(out), overwrite)
+        storage.check_empty(Path(out).expanduser(), overwrite)
     if progress:
         tell_how_networks_were_read(solved, seeds[0])
 
@@ -88,7 +88,7 @@ def solve(
     mean, count = float(pd.Series(level).mean()), 0 if theory else len(seeds)
     solution = Solution(key, goal, mean, answers, trials, count, int(seed), gauge.engine, cautions)
     if out is not None:
-        save(solution, prepared, Path(out))
+        save(solution, prepared, Path(out).expanduser())
     return solution
 
 

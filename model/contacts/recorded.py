@@ -61,7 +61,7 @@ class Recorded(ContactProcess):
     transmission: Threshold = option({}, "Which records can carry the infection.")
     tracing: Threshold = option({}, "Which records a tracer can learn of.")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if self.weighted:
             problem = "recorded contacts are weighted by their length already. Set this to false."
             raise InputError(problem, "weighted")

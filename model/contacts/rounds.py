@@ -22,7 +22,7 @@ class Rounds(ContactProcess):
     probability: float = probability_option(0.2, "The risk of one meeting.", primary=True)
     interval: Duration = option(Exponential(mean=1), "Time between rounds.", unit="days")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         # Rounds that take no time would never let the clock move on.
         shortest = 0.5 if getattr(self.interval, "rounded", False) else SHORTEST_INTERVAL
         if self.interval.average < shortest:

@@ -36,7 +36,7 @@ class BranchRow(Part):
         option(REQUIRED, "Time in the state before going this way.", unit="days")
     )
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         for name, value in self.options().items():
             if isinstance(value, tuple) and len(value) != len(AGE_GROUPS):
                 raise InputError(f"give one value, or one each for {', '.join(AGE_GROUPS)}.", name)
@@ -52,7 +52,7 @@ class StateRow(Part):
     dead: bool = option(False, "The person has died.")
     next: dict[str, BranchRow] = option({}, "The ways out, by the state that they lead to.")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         for age_group in range(len(AGE_GROUPS) if self.next else 0):
             check_sum([for_age(row.probability, age_group) for row in self.next.values()], "next")
         if self.dead and self.infected:
@@ -61,6 +61,10 @@ class StateRow(Part):
     @property
     def infected(self) -> bool:
         return bool(self.next or self.infectiousness)
+
+    @property
+    def is_healthy(self) -> bool:
+        return not (self.infected or self.symptomatic or self.severe or self.hospital or self.dead)
 
 
 class Branch(NamedTuple):
@@ -88,7 +92,7 @@ class Disease(Choice):
     def rows(self) -> dict[str, StateRow]:
         # A cure needs somewhere to lead, even in a table in which nobody recovers unaided.
         rows = {name: StateRow.model_validate(row) for name, row in self.table().items()}
-        if all(row.infected or row.dead for row in rows.values()):
+        if not any(row.is_healthy for row in rows.values()):
             rows["recovered"] = StateRow()
         return rows
 
@@ -110,9 +114,9 @@ class Disease(Choice):
 
     @cached_property
     def recovered_state(self) -> State:
-        """Where the cured and the already immune are: the first state of health regained."""
-        after_infection = list(self.all_states.values())[1:]
-        return next(state for state in after_infection if not state.infected and not state.dead)
+        """Where the cured and the already immune are."""
+        healthy = [name for name, row in self.rows.items() if row.is_healthy]
+        return self.all_states["recovered" if "recovered" in healthy else healthy[0]]
 
     @cached_property
     def branches(self) -> list[list[list[Branch]]]:
@@ -142,7 +146,7 @@ class CustomDisease(Disease):
     def table(self) -> dict[str, Any]:
         return dict(self.states)
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if not 0 < len(self.states) <= MOST_STATES:
             raise InputError(f"list from 1 to {MOST_STATES} states.", "states")
         for name, row in self.states.items():
@@ -159,7 +163,7 @@ class CustomDisease(Disease):
         key = f"states.{name}"
         if name == "susceptible":
             raise InputError("every disease has this state already. Leave it out.", key)
-        if name in RESERVED_NAMES or "." in name or (name == "recovered" and row.infected):
+        if name in RESERVED_NAMES or "." in name or (name == "recovered" and not row.is_healthy):
             raise InputError("this name has another meaning in the results. Choose another.", key)
         for target in row.next:
             if target == "susceptible":

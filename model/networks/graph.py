@@ -24,7 +24,7 @@ class GraphNetwork(NetworkSource):
     kind = "graph"
     graph: Any = option(REQUIRED, "The NetworkX graph.")
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if not hasattr(self.graph, "adj"):
             raise InputError("must be a NetworkX graph, given from Python.", "graph")
         if self.network.people == 0:

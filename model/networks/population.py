@@ -72,7 +72,7 @@ class Population(GeneratedNetwork):
         1, "Multiplies the links outside the home.", unit="factor", low=0, high=10, primary=True
     )
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         check_age_shares(self.age_shares)
         if len(self.household_sizes) > LARGEST_HOUSEHOLD or not any(self.household_sizes):
             problem = f"give from 1 to {LARGEST_HOUSEHOLD} numbers, not all 0."
@@ -82,7 +82,7 @@ class Population(GeneratedNetwork):
         for key in ("layer_links", "layer_hours"):
             for layer in set(getattr(self, key)) - set(LAYERS):
                 raise InputError(unknown("layer", layer, LAYERS), key)
-        super().check()
+        super().check_options()
 
     def activities(self) -> list[Activity]:
         return [

@@ -47,8 +47,8 @@ class ErdosRenyi(RandomGraph):
     mean_degree: float = option(8, "Links for each person, on average.", unit="links", low=0)
     connected: bool = option(False, "Redraw until everyone can be reached from everyone.")
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         if self.mean_degree > self.n - 1:
             problem = f"{self.mean_degree:g} is out of range. It must be from 0 to {self.n - 1}"
             raise InputError(f"{problem}, one less than n.", "mean_degree")
@@ -109,8 +109,8 @@ class BarabasiAlbert(RandomGraph):
     kind = "barabasi_albert"
     links_per_newcomer: int = option(3, "Links that each arrival makes.", unit="links", low=1)
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         if self.links_per_newcomer >= self.n:
             raise InputError(f"must be from 1 to {self.n - 1}.", "links_per_newcomer")
 
@@ -150,8 +150,8 @@ class WattsStrogatz(RandomGraph):
     mean_degree: int = option(8, "Neighbours on the ring; an even number.", unit="links", low=2)
     rewiring: float = probability_option(0.1, "The chance that a link is moved.")
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         if self.mean_degree % 2 or self.mean_degree >= self.n:
             raise InputError(f"must be an even number from 2 to {self.n - 1}.", "mean_degree")
 

@@ -79,7 +79,7 @@ class GeneratedNetwork(NetworkSource):
     resample_every: int = option(1, "Runs that share one network.", unit="runs", low=1)
     seed: int | None = option(None, "Give every run the one network drawn from this seed.", low=0)
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if self.expected_links() > MOST_LINKS:
             raise InputError(
                 f"this would have {self.expected_links():,.0f} links, and the limit is "

@@ -59,6 +59,9 @@ class Detection(Policy):
     def can_find_cases(self) -> bool:
         return True
 
+    def orders_tests(self) -> bool:
+        return self.by_test or super().orders_tests()
+
     def can_find_first_case(self, scenario: "Scenario") -> bool:
         return self.probability > 0 and self.why_idle(scenario) is None
 
@@ -87,8 +90,8 @@ class Screening(Policy):
         None, "Or the chance of a test on each whole day.", primary=True
     )
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         if self.rate is None and self.probability is None:
             raise InputError("give a rate or a probability.")
 
@@ -113,6 +116,9 @@ class Screening(Policy):
             self.plan_screening(person, number + 1)
 
     def can_find_cases(self) -> bool:
+        return True
+
+    def orders_tests(self) -> bool:
         return True
 
     def can_find_first_case(self, scenario: "Scenario") -> bool:

@@ -143,7 +143,7 @@ class Policy(Running):
 
     # What a scenario asks before it runs
 
-    def check(self) -> None:
+    def check_options(self) -> None:
         if self.end is not None and self.end < self.start:
             raise InputError(f"must not be before start, so {self.start} or more.", "end")
 
@@ -163,6 +163,9 @@ class Policy(Running):
 
     def can_find_cases(self) -> bool:
         """Whether the outcomes should count the cases that this policy finds."""
+        return not self.is_built_in
+
+    def orders_tests(self) -> bool:
         return not self.is_built_in
 
     def check_in(self, scenario: "Scenario") -> None:

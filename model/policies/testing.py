@@ -40,6 +40,13 @@ class Testing(Policy):
         usual = self.sensitivity if state.infectiousness else 0.0
         return self.sensitivity_by_state.get(state.name, usual)
 
+    def why_idle(self, scenario: "Scenario") -> str | None:
+        if any(policy.orders_tests() for policy in scenario.active_policies.values()):
+            return None
+        return (
+            "nothing orders a test. Set by_test in detection or test in tracing, or add screening"
+        )
+
     def check_in(self, scenario: "Scenario") -> None:
         infected = [name for name, state in scenario.disease.all_states.items() if state.infected]
         for name in self.sensitivity_by_state:

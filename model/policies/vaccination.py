@@ -32,8 +32,8 @@ class Vaccination(Policy):
         0.5, "The share of severe illness prevented in those infected anyway."
     )
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         if self.priority is not None and len(set(self.priority)) < len(self.priority):
             raise InputError("name each age group once.", "priority")
 

@@ -74,3 +74,19 @@ def test_the_tradeoff_figure_fills_the_unbeaten_arms():
     filled = [bars.lines[0].get_markerfacecolor() != "white" for bars in axis.containers]
     assert filled == results.efficiency["unbeaten"].tolist()
     assert set(filled) == {True, False}
+
+
+def test_only_some_arms_need_have_dates():
+    scenario = epitrace.Scenario.load("tti").with_arm("dated", {"start_date": "2021-01-01"})
+    daily = epitrace.run(scenario, arms=["none", "dated"], **SMALL).daily
+    assert daily["date"].isna().equals(daily["arm"] == "none")
+
+
+def test_results_on_another_graph_are_not_taken_for_a_repeat(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    options = {"arms": ["none"], "runs": 2, "out": "~/results"}
+    epitrace.run("tti", network=nx.path_graph(10), **options)
+    with pytest.raises(epitrace.InputError, match="would be lost"):
+        epitrace.run("tti", network=nx.complete_graph(10), **options)
+    assert set(epitrace.load(tmp_path / "results").runs["links"]) == {9}

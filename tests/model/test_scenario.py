@@ -1,6 +1,7 @@
 """Changing scenarios, and what is said about bad ones."""
 
 import pickle
+import tomllib
 
 import numpy as np
 import pytest
@@ -9,6 +10,11 @@ import epitrace
 from epitrace import InputError, Scenario
 
 TTI = Scenario.load("tti")
+
+
+class Mistyped(epitrace.Policy):
+    def on_symptom(self, person):
+        self.order_isolation(person, 7)
 
 
 def disease(**states):
@@ -78,6 +84,9 @@ def test_errors_survive_the_way_back_from_a_worker():
     [
         ({"policies.detection.probability": 0}, "can never act: nothing finds cases"),
         ({"policies.tracing.quarantine": 0}, "neither quarantined nor tested"),
+        ({"policies.testing.sensitivity": 0.5}, "nothing orders a test"),
+        ({"policies.tracing.test_after": 5}, "tests nobody"),
+        ({"policies.mine": Mistyped()}, "Did you mean 'on_symptoms'"),
         ({"policies.tracing.start": 500}, "after the last day"),
         ({"policies.isolation.open_layers.home": 1}, "layers that the network lacks: home"),
     ],
@@ -132,3 +141,45 @@ def test_a_file_from_a_later_version_is_refused(tmp_path):
     (tmp_path / "later.toml").write_text(TTI.to_toml().replace("format = 1", "format = 2"))
     with pytest.raises(InputError, match="Upgrade"):
         Scenario.load(tmp_path / "later.toml")
+
+
+def recall_in(scenario):
+    return scenario.for_arm(scenario.arm_names[-1]).policies["tracing"].recall
+
+
+def test_a_table_of_numbers_is_replaced_whole_unless_one_entry_is_named():
+    key = "policies.tracing.recall"
+    both = TTI.with_values({f"{key}.home": 1, f"{key}.work": 0.5})
+    assert recall_in(both) == {"home": 1, "work": 0.5}
+    assert recall_in(both.with_values({key: {"home": 0.9}})) == {"home": 0.9}
+    assert recall_in(both.with_arm("new", {key: {}})) == {}
+    for changed in (
+        both.with_values({f"{key}.home": 0}),
+        both.with_values({f"arms.trace.{key}.home": 0}),
+        both.with_arm("new", {f"{key}.home": 0}),
+    ):
+        assert recall_in(changed) == {"home": 0, "work": 0.5}
+        assert recall_in(Scenario.load(tomllib.loads(changed.to_toml()))) == recall_in(changed)
+
+
+def test_an_arm_that_holds_an_object_means_the_same_when_written_out():
+    plain = {"policies.tracing": epitrace.Tracing(coverage=0.5)}
+    scenario = Scenario.load("virginia").with_arm("plain", plain)
+    again = Scenario.load(tomllib.loads(scenario.to_toml()))
+    assert again.for_arm("plain").to_table() == scenario.for_arm("plain").to_table()
+
+
+def test_a_policy_with_its_own_constructor_can_be_changed():
+    class Mine(epitrace.Policy):
+        def __init__(self, days):
+            super().__init__()
+            self.days = days
+
+    changed = TTI.with_values({"policies.mine": Mine(3)}).with_values({"policies.mine.start": 5})
+    assert (changed.policies["mine"].days, changed.policies["mine"].start) == (3, 5)
+
+
+def test_the_immune_are_put_in_a_healthy_state():
+    ways_out = {name: {"after": 1, "probability": 0.5} for name in ("ward", "well")}
+    states = disease(ill={"next": ways_out}, ward={"hospital": True}, well={})
+    assert TTI.with_values(states).disease.recovered_state.name == "well"

@@ -174,8 +174,8 @@ class Tracing(ConfiningPolicy):
             return self.lookback
         return USUAL_LOOKBACK if contacts.everyone_meets else math.inf
 
-    def check(self) -> None:
-        super().check()
+    def check_options(self) -> None:
+        super().check_options()
         ways = [
             name for name in ("uptake", "rate", "department") if getattr(self, name) is not None
         ]
@@ -212,6 +212,9 @@ class Tracing(ConfiningPolicy):
 
     def can_find_cases(self) -> bool:
         return True
+
+    def orders_tests(self) -> bool:
+        return self.test or self.what is not None or super().orders_tests()
 
     def layers_named(self) -> Iterable[str]:
         return [*self.open_layers, *(self.recall or ())]

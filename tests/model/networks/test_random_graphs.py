@@ -81,7 +81,7 @@ def test_compiled_loops_make_the_same_graph(table, monkeypatch):
     [
         ({"clustering": 0.95, "n": 100}, "network.clustering: .*no nearer"),
         ({"mean_degree": 2}, "connected: .*Raise mean_degree"),
-        ({"n": 12, "mean_degree": 0.5}, "connected: .*Raise mean_degree"),
+        ({"n": 100_000}, "connected: .*Raise mean_degree"),
     ],
 )
 def test_what_cannot_be_made_is_refused(change, message):
