@@ -44,7 +44,7 @@ class Size(NamedTuple):
     """At most. A step written in Python runs on the Mesa engine only."""
 
 
-QUICK, FULL = Size(200, 6, 30), Size(2000, 30, 300)
+QUICK, FULL = Size(200, 6, 20), Size(2000, 30, 100)
 
 
 class PooledList(Whom):

@@ -1,7 +1,7 @@
 """A health department with limited staff, in a made-up Virginia."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import product
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from epitrace.batch.structure import network_snapshots, traced_subtrees
 from epitrace.batch.studies import outlines
 from epitrace.batch.studies import virginia_figures as figures
 from epitrace.batch.studies.study import Study, Tables
-from epitrace.batch.studies.verdicts import claim, number
+from epitrace.batch.studies.verdicts import DIFFERS, Verdict, claim, number
 from epitrace.model.engines import choose_engine, run_once
 from epitrace.model.errors import ScenarioWarning
 from epitrace.model.scenario import Scenario
@@ -84,8 +84,8 @@ def reproduce(study: Study, size: Size) -> None:
     study.figure("subtrees", figures.subtrees(tables["subtrees"]), caption)
 
     unless = "" if size.people == VIRGINIANS else "A small population is mostly noise. Use --full."
-    compare_sizes(study, averted, tables["target"], unless)
-    compare_claims(study, daily, by_age, snapshots, unless)
+    study.compare(*compare_sizes(averted), *compare_target(tables["target"]), unless=unless)
+    study.compare(*compare_claims(daily, by_age, snapshots), unless=unless)
 
 
 def run_all(study: Study, arms: Arms, seeds: range, engine: str) -> Tables:
@@ -144,68 +144,49 @@ def fewer_cases(by_group: pd.DataFrame) -> pd.DataFrame:
     return traced.assign(averted=averted, per_100k=100_000 * averted / traced["people"])
 
 
-def compare_sizes(study: Study, averted: pd.DataFrame, target: pd.DataFrame, unless: str) -> None:
-    for outcome, (what, published) in AVERTED.items():
-        for arm in TRACING:
-            by_date = averted.loc[arm, outcome].unstack("run_seed")
-            date = (
-                by_date.mean(axis=1).idxmax() if outcome == "peak_hospital" else by_date.index[-1]
-            )
-            ours = mean_of(by_date.loc[date])
-            study.compare(
-                number(f"{what}: {arm}", *published[arm], ours, ",.0f", OWN_NETWORK), unless=unless
-            )
+def compare_sizes(averted: pd.DataFrame) -> Iterator[Verdict]:
+    for (outcome, (what, published)), arm in product(AVERTED.items(), TRACING):
+        by_date = averted.loc[arm, outcome].unstack("run_seed")
+        date = by_date.mean(axis=1).idxmax() if outcome == "peak_hospital" else by_date.index[-1]
+        ours = mean_of(by_date.loc[date])
+        yield number(f"{what}: {arm}", *published[arm], ours, ",.0f", OWN_NETWORK)
+
+
+def compare_target(target: pd.DataFrame) -> Iterator[Verdict]:
     days = target.pivot(index="run_seed", columns="arm", values="day").astype(float)
     for arm, months in zip(TRACING, (2, 3), strict=True):
-        sooner = (days["none"] - days[arm]).dropna()
-        left_out = len(days) - len(sooner)
-        why = (
-            f"{left_out} of {len(days)} runs did not reach it in both arms."
-            if left_out
-            else OWN_NETWORK
-        )
         what = f"Days sooner to {TARGET} cases a day for each 100,000: {arm}"
-        study.compare(number(what, 30 * months, 15, mean_of(sooner), ".0f", why), unless=unless)
+        sooner, never = (days["none"] - days[arm]).dropna(), days[arm].isna().sum()
+        why = (
+            f"With tracing, {never} of {len(days)} runs do not reach it." if never else OWN_NETWORK
+        )
+        verdict = number(what, 30 * months, 15, mean_of(sooner), ".0f", why)
+        yield (
+            verdict._replace(ours="not reached", verdict=DIFFERS) if never == len(days) else verdict
+        )
 
 
 def compare_claims(
-    study: Study, daily: pd.DataFrame, by_age: pd.DataFrame, snapshots: pd.DataFrame, unless: str
-) -> None:
-    gains = by_age.query("arm == 'standard'").pivot(
-        index="run_seed", columns="group", values="per_100k"
-    )
+    daily: pd.DataFrame, by_age: pd.DataFrame, snapshots: pd.DataFrame
+) -> Iterator[Verdict]:
+    standard = by_age.query("arm == 'standard'")
+    gains = standard.pivot(index="run_seed", columns="group", values="per_100k")
     lead = gains["5-17"] - gains[gains.drop(columns="5-17").mean().idxmax()]
-    confined = daily.pivot(index=["day", "run_seed"], columns="arm", values="in_quarantine")
-    extra = (confined["doubled"] - confined["standard"]).unstack("run_seed")
-    values = snapshots.pivot(index=["measure", "day"], columns="arm", values="value")
-    change = (values["doubled"] / values["none"] - 1).abs().max()
-    study.compare(
-        claim(
-            "School children gain most: their lead in cases averted for each 100,000",
-            mean_of(lead),
-            ",.0f",
-            above=0,
-            why=OWN_NETWORK,
-        ),
-        claim(
-            "Doubling puts more in quarantine at first: how many more, in March",
-            mean_of(extra.iloc[:31].mean()),
-            ",.0f",
-            above=0,
-            why=OWN_NETWORK,
-        ),
-        claim(
-            "...but fewer later: how many more, in June",
-            mean_of(extra.iloc[92:122].mean()),
-            ",.0f",
-            below=0,
-            why=OWN_NETWORK,
-        ),
-        claim(
-            "Tracing hardly changes the network: the largest change in any measure",
-            change,
-            ".1%",
-            below=0.05,
-        ),
-        unless=unless,
-    )
+    what = "School children gain most: their lead in cases averted for each 100,000"
+    yield claim(what, mean_of(lead), ",.0f", above=0, why=OWN_NETWORK)
+
+    months = daily.assign(month=daily["date"].dt.month)
+    confined = months.pivot_table("in_quarantine", ["month", "run_seed"], "arm")
+    extra = confined["doubled"] - confined["standard"]
+    what = "Doubling puts more in quarantine at first: how many more, in March"
+    yield claim(what, mean_of(extra[3]), ",.0f", above=0, why=OWN_NETWORK)
+    busy = (months.query("arm == 'doubled' and month == 6")["contacts_waiting"] > 0).mean()
+    why = f"Even doubled, our tracers still have a backlog on {busy:.0%} of June's days."
+    what = "Doubling puts fewer in quarantine later: how many more, in June"
+    yield claim(what, mean_of(extra[6]), ",.0f", below=0, why=why)
+
+    # The diameter is a small whole number, known only within bounds on a large network.
+    smooth = snapshots.query("measure != 'diameter'")
+    values = smooth.pivot(index=["measure", "day"], columns="arm", values="value")
+    what = "Tracing hardly changes the network: the largest change in a measure, diameter apart"
+    yield claim(what, (values["doubled"] / values["none"] - 1).abs().max(), ".1%", below=0.05)
