@@ -144,8 +144,10 @@ class Person(mesa.Agent):
     def release(self) -> None:
         self.end_orders([order for order in self.orders if order.end <= self.model.now])
 
-    def end_confinement(self, kind: Confinement) -> None:
-        self.end_orders([order for order in self.orders if order.kind == kind])
+    def end_confinement(self, kind: Confinement, reason: str) -> None:
+        self.end_orders(
+            [each for each in self.orders if (each.kind, each.reason) == (kind, reason)]
+        )
 
     def end_orders(self, orders: list[Order]) -> None:
         ending = [order for order in orders if order.in_force]

@@ -27,7 +27,8 @@ def network_snapshots(outbreak: Outbreak, days: Iterable[float] | None = None) -
     >>> network_snapshots(simulate("tti", arm="trace", run_seed=1), days=[0, 20, 40])
     """
     if days is None:
-        days = np.unique(np.linspace(0, len(outbreak.rows) - 1, SNAPSHOTS).astype(int)).tolist()
+        end = min(np.ceil(outbreak.changes["time"].max(initial=0)), outbreak.last_day)
+        days = np.unique(np.linspace(0, end, SNAPSHOTS).astype(int)).tolist()
     listed = days if isinstance(days, Iterable) else [days]
     rows = []
     for day in [check_day(outbreak, day, "days") for day in listed]:

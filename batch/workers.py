@@ -12,7 +12,7 @@ import joblib
 from epitrace.batch.results import RunRecord, record_of
 from epitrace.model import demands
 from epitrace.model.engines import run_once
-from epitrace.model.errors import ScenarioWarning
+from epitrace.model.errors import InputError, ScenarioWarning
 from epitrace.model.scenario import Scenario
 
 PROCESS_START_SECONDS = 3.0
@@ -56,9 +56,12 @@ def run_all(work: Work, jobs: int | None, advance: Callable[[int], None]) -> lis
         pays = work.engine == "compiled" or work.seconds > 2 * PROCESS_START_SECONDS
         jobs = joblib.cpu_count() if pays else 1
     jobs = min(jobs, *(demands.jobs_that_fit(arm, work.engine) for arm in work.arms.values()))
-    tasks, records = list(work.split(jobs)), []
+    tasks = list(work.split(jobs))
+    records: list[RunRecord] = []
 
     def collect(finished: list[RunRecord]) -> None:
+        if not records:
+            check_room_for_details(finished, len(work.seeds) * len(work.arms))
         records.extend(finished)
         advance(len(finished))
 
@@ -66,6 +69,18 @@ def run_all(work: Work, jobs: int | None, advance: Callable[[int], None]) -> lis
     with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # voiced already
         share_out(tasks, min(jobs, len(tasks)), collect)
     return records
+
+
+def check_room_for_details(first: list[RunRecord], runs: int) -> None:
+    """Judged by the first runs. The tables are held twice while they are joined."""
+    tables = (table for record in first for table in record.details.values())
+    needed = 2 * runs * sum(column.nbytes for table in tables for column in table.values())
+    if needed / len(first) > demands.usable_memory():
+        raise InputError(
+            f"the daily series and infections of {runs:,} runs would take about "
+            f"{needed / len(first) / 1e9:,.0f} GB of memory. Make fewer runs, keep only the "
+            "outcomes (no --out; from Python, details=False), or use sweep, which streams to disk."
+        )
 
 
 def on_threads(tasks: list[Work], jobs: int, collect: Callable[[list[RunRecord]], None]) -> None:

@@ -23,6 +23,7 @@ class CaseFile:
     tests: int = 0
     tested_at: float = -math.inf
     negative_at: float = -math.inf
+    """When the latest test that came back negative was taken."""
     refuses_until: float = -math.inf
     exempt_until: float = -math.inf
     # A false positive is reported like any case, so someone can be reported more than once.
@@ -65,10 +66,10 @@ class Cases:
         result = self.read_sample(person, file.tests)
         delay = self.testing.delay.draw(model.keys["result_delay"], person.index, file.tests)
         if delay == 0:
-            self.give_result(person, route, result)
+            self.give_result(person, route, result, model.now)
         else:
             rank = 3 * model.settings.policy_names.index(route) + result
-            arguments = (person, route, result)
+            arguments = (person, route, result, model.now)
             model.scheduler.add(
                 model.now + delay, Phase.TEST, person.index, self.give_result, arguments, rank=rank
             )
@@ -79,14 +80,14 @@ class Cases:
             return NEGATIVE
         return TRUE_POSITIVE if person.state.infected else FALSE_POSITIVE
 
-    def give_result(self, person: Person, route: str, result: int) -> None:
+    def give_result(self, person: Person, route: str, result: int, taken_at: float) -> None:
         if person.found_at is not None:  # found some other way while the result was on its way
             return
         if result != NEGATIVE:
             self.report(person, route, result == TRUE_POSITIVE)
             return
         model, file = self.model, self.files[person.index]
-        file.negative_at = model.now
+        file.negative_at = max(file.negative_at, taken_at)
         if self.testing.fatigue is not None:
             rest = self.testing.fatigue.draw(model.keys["fatigue"], person.index, file.tests)
             file.refuses_until = model.now + rest

@@ -38,7 +38,7 @@ class County(NamedTuple):
 
 def read_counties(path: Path, start: datetime.date, days: int) -> tuple[list[County], list[str]]:
     """Every run asks again, so the answer is kept until the file is saved anew."""
-    status = path.expanduser().stat() if path.expanduser().is_file() else None
+    status = path.stat() if path.is_file() else None
     return _read_counties(path, start, days, status and (status.st_mtime_ns, status.st_size))
 
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numba
 
+from epitrace.agents import phase
 from epitrace.model import draws, durations, linking
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,9 +54,8 @@ inlined(draws.exponential)
 def fingerprint() -> str:
     """Numba notices a change only in the file of an entry point, not in the files that it calls."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for pattern in (*SOURCES, *SHARED_SOURCES, "policies/tracing/*.py"):
-        for path in sorted(Path(__file__).parent.glob(pattern)):
-            digest.update(path.read_bytes())
+    for path in [*sorted(Path(__file__).parent.rglob("*.py")), Path(phase.__file__)]:
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 
 

@@ -4,8 +4,10 @@ Error messages, the reference page and the app's controls are all made from that
 """
 
 import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -73,6 +75,11 @@ def names_a_file(key: str) -> bool:
     """Whether an option holds a path. The name says so, so that no such option is overlooked."""
     name = key.rpartition(".")[2]
     return name == "path" or name.endswith("_file")
+
+
+def full_path(path: str | os.PathLike[str], folder: Path | None = None) -> Path:
+    """From a folder, or the working one. Unlike Path's, this expanduser allows any name."""
+    return (folder or Path.cwd()) / os.path.expanduser(path)  # noqa: PTH111
 
 
 def numbers_in(value: object) -> Iterator[float]:

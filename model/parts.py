@@ -1,6 +1,7 @@
 """A part is one validated, frozen table of a scenario."""
 
 import datetime
+import os
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any, ClassVar, NoReturn, Self
@@ -9,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from epitrace.model.errors import InputError, unknown
-from epitrace.model.options import declaration_of, numbers_in
+from epitrace.model.options import declaration_of, full_path, names_a_file, numbers_in
 
 NUMBER_TABLES: set[str] = set()
 """The names of the options that hold numbers by layer or by state. Each is one value."""
@@ -50,6 +51,11 @@ class Part(BaseModel):
     def options(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in type(self).model_fields}
 
+    def own_attributes(self) -> dict[str, Any]:
+        """What a user's __init__ has set besides the options."""
+        known = {*type(self).model_fields, *dir(type(self))}
+        return {name: value for name, value in vars(self).items() if name not in known}
+
     def to_table(self) -> dict[str, Any]:
         """This part as plain data, defaults included, as a TOML file would hold it."""
         table: dict[str, Any] = to_plain(self.options())
@@ -66,6 +72,8 @@ class Part(BaseModel):
             raise InputError(f"must be a number, {declaration_of(field).range}.", name)
         if field.default is None and isinstance(value, str) and value.lower() == "none":
             return None  # TOML has no other way to say "not set"
+        if names_a_file(name) and isinstance(value, str | os.PathLike):
+            return full_path(value)  # a worker process may have another working folder
         return value
 
     @classmethod
@@ -87,6 +95,8 @@ class Part(BaseModel):
         if first["type"] == "literal_error":
             choices = first["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
             return InputError(unknown("choice", first["input"], choices), name)
+        if first["type"] == "tuple_type":
+            return InputError(f"must be a list, as in [{first['input']}].", name)
         allowed = f", {declared.range}" if declared.range else ""
         return InputError(f"{first['input']!r} will not do. {first['msg']}{allowed}.", name)
 
@@ -147,8 +157,7 @@ class Choice(Part):
         """For a user's object, which may have an __init__ and attributes of its own."""
         changed = type(self).__new__(type(self))
         Part.__init__(changed, **values)
-        own = {name: item for name, item in vars(self).items() if not hasattr(type(self), name)}
-        vars(changed).update(own | changed.options())
+        vars(changed).update(self.own_attributes())
         return changed
 
     @classmethod

@@ -53,6 +53,12 @@ def parse_arm(value: object) -> dict[str, Any]:
     return nest(value)
 
 
+class Workings(dict[object, Any]):
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy starts empty, so that none of it is sent to workers."""
+        return Workings, ()
+
+
 class Scenario(Part):
     """Validated and frozen. The methods that change one return a new one.
 
@@ -111,7 +117,7 @@ class Scenario(Part):
         )
 
     def with_network(self, network: object) -> "Scenario":
-        """Put a path, a NetworkX graph or a table in place of the whole `network` table."""
+        """Put a path, a NetworkX graph or a dictionary in place of the whole `network` table."""
         for name in self.arms:
             self._check_not_overridden("network", name)
         return Scenario(**{**self.options(), "network": network})
@@ -139,6 +145,11 @@ class Scenario(Part):
     def active_policies(self) -> dict[str, Policy]:
         names = self.policy_names
         return {name: self.policies[name] for name in names if self.policies[name].enabled}
+
+    @cached_property
+    def workings(self) -> dict[object, Any]:
+        """What an engine has worked out from this scenario, which is freed with it."""
+        return Workings()
 
     def to_toml(self) -> str:
         """The whole scenario, defaults included, with its format number."""

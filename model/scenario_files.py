@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from epitrace.model.errors import InputError, unknown
-from epitrace.model.options import names_a_file
+from epitrace.model.options import full_path, names_a_file
 from epitrace.model.parts import Part, to_plain
 from epitrace.model.text import decode
 
@@ -36,18 +36,18 @@ def read(source: str | os.PathLike[str]) -> dict[str, Any]:
     """The table of a preset or a file. Paths in a file count from the file's own folder."""
     if not isinstance(source, str | os.PathLike):
         raise InputError("a scenario is a preset's name, a TOML file, or a dictionary.")
-    path = Path(source).expanduser()
+    path = Path(source)
     looks_like_a_name = isinstance(source, str) and not path.suffix and len(path.parts) < 2
     if looks_like_a_name and (source in preset_names() or not path.is_file()):
         return parse(preset_text(str(source)), str(source))
     table = parse(read_text(path), str(path))
-    anchor_paths(table, path.absolute().parent)
+    anchor_paths(table, full_path(path).parent)
     return table
 
 
 def read_text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with full_path(path).open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         presets = ", ".join(preset_names())
@@ -88,7 +88,7 @@ def anchor_paths(table: dict[str, Any], folder: Path) -> None:
         if isinstance(value, dict):
             anchor_paths(value, folder)
         elif isinstance(value, str) and names_a_file(key) and value != "none":
-            table[key] = str(folder / Path(value).expanduser())
+            table[key] = str(full_path(value, folder))
 
 
 def stamp() -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Reading a value as someone types it, after `--set` or in a field of the app."""
 
+import re
 import tomllib
 from typing import Any
 
@@ -23,6 +24,8 @@ def read_value(text: str) -> Any:
         if text.startswith("{") and text.endswith("}"):
             pairs = map(split_assignment, split_list(text[1:-1]))
             return {key: read_value(value) for key, value in pairs}
+        if re.fullmatch(r"-?\.\d+", text):
+            return float(text)
         return {"true": True, "false": False}.get(text.lower(), text)
 
 

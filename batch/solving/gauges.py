@@ -19,6 +19,10 @@ from epitrace.model.errors import InputError, unknown
 from epitrace.model.scenario import ONLY_ARM, Scenario
 
 TRIALS_EXPECTED = 20
+NO_CASES = (
+    "at some values nobody was infected on the days of --during, which counts as a reproduction "
+    "number of 0. That also happens if the outbreak is over by then, so try earlier days."
+)
 BASIC = "the equations give the basic reproduction number, which leaves out tracing."
 
 
@@ -45,6 +49,8 @@ class Simulation:
         self.requested = self.engine
 
     def measure(self, arm: Scenario, points: Sequence[Point]) -> list[pd.DataFrame]:
+        if self.during and self.during[0] > arm.days:
+            raise InputError(f"must begin by the last day, {arm.days}.", "during")
         more = partial(count_offspring, self.during) if self.outcome == REPRODUCTION else None
         plan = Plan(arm, points, [ONLY_ARM], self.seeds, self.requested, measure=more)
         families, plan.engine, _ = survey(plan, TRIALS_EXPECTED)
@@ -63,6 +69,8 @@ class Simulation:
         if self.outcome != REPRODUCTION:
             return runs if self.outcome in runs else runs.assign(**{self.outcome: 0})
         # It is a ratio of totals. These terms have that ratio as their mean, and its error too.
+        if self.during and not runs["cases"].any() and NO_CASES not in self.cautions:
+            self.cautions.append(NO_CASES)
         cases = runs["cases"].mean() or 1.0
         ratio = runs["offspring"].mean() / cases
         terms = ratio + (runs["offspring"] - ratio * runs["cases"]) / cases

@@ -19,6 +19,7 @@ from epitrace.batch.sweeps.plan import Plan
 from epitrace.model.errors import InputError
 from epitrace.model.networks.graph import from_graph
 from epitrace.model.parts import Part, to_plain
+from epitrace.model.policies.tracing.step import Step
 
 
 def fingerprints_of(plan: Plan) -> dict[str, str]:
@@ -40,7 +41,9 @@ class Essence:
 
     def of(self, value: Any, key: str = "") -> Any:
         if isinstance(value, Part):
-            return [self.of(type(value)), self.of(value.options())]
+            return [self.of(type(value)), self.of(value.options() | value.own_attributes())]
+        if isinstance(value, Step):
+            return [self.of(type(value)), self.of(vars(value))]
         if isinstance(value, Mapping):
             return {str(name): self.of(item, str(name)) for name, item in value.items()}
         if isinstance(value, list | tuple | np.ndarray):

@@ -15,6 +15,7 @@ from epitrace.batch.sweeps import keys
 from epitrace.model import checks
 from epitrace.model.errors import InputError
 from epitrace.model.parts import Part, to_plain
+from epitrace.model.policies.tracing.step import Step
 from epitrace.model.scenario import Scenario
 from epitrace.model.values import read_value, split_list
 
@@ -135,6 +136,8 @@ def column_of(values: list[Any]) -> pa.Array:
     def text(value: Any) -> str:
         if hasattr(value, "adj"):
             return str(value.name or f"graph {numbers.setdefault(id(value), len(numbers) + 1)}")
+        if isinstance(value, Step):  # two objects of one class would otherwise read alike
+            return f"{as_setting(value)} {numbers.setdefault(id(value), len(numbers) + 1)}"
         return as_setting(value)
 
     return pa.array([text(value) for value in values])

@@ -7,7 +7,15 @@ from epitrace.model.cases import FALSE_POSITIVE, NEGATIVE, TRUE_POSITIVE
 from epitrace.model.compiled import confinement, ledger, opening
 from epitrace.model.compiled.lookup import draw_days, is_in_force, is_marked, state_of
 from epitrace.model.compiled.person import progress
-from epitrace.model.compiled.scheduler import GIVE_RESULT, MODEL, SCREEN, TEST, pack, schedule
+from epitrace.model.compiled.scheduler import (
+    GIVE_RESULT,
+    MODEL,
+    SCREEN,
+    TEST,
+    as_argument,
+    pack,
+    schedule,
+)
 from epitrace.model.compiled.world import (
     FOUND,
     IS_FOUND,
@@ -58,20 +66,21 @@ def test(world: World, person: int, route: int) -> None:
         result = TRUE_POSITIVE if state.infected else FALSE_POSITIVE
     delay = draw_days(world, world.settings[0].result_delay, keys.result_delay, person, number)
     if delay == 0:
-        give_result(world, person, route, result)
+        give_result(world, person, route, result, file.tested_at)
     else:
-        schedule(world, delay, pack(TEST, person, MODEL, GIVE_RESULT, 3 * route + result), 0)
+        rank = pack(TEST, person, MODEL, GIVE_RESULT, 3 * route + result)
+        schedule(world, delay, rank, as_argument(file.tested_at))
 
 
 @jit
-def give_result(world: World, person: int, route: int, result: int) -> None:
+def give_result(world: World, person: int, route: int, result: int, taken_at: float) -> None:
     if is_found(world, person):
         return
     if result != NEGATIVE:
         report(world, person, route, result == TRUE_POSITIVE)
         return
     file, now, fatigue = world.files[person], world.clock[0].now, world.settings[0].fatigue
-    file.negative_at = now
+    file.negative_at = max(file.negative_at, taken_at)
     if fatigue != NONE:
         key, number = world.keys[MODEL_KEYS].fatigue, int(file.tests)
         file.refuses_until = now + draw_days(world, fatigue, key, person, number)
@@ -83,9 +92,9 @@ def give_result(world: World, person: int, route: int, result: int) -> None:
 @jit
 def release_on_negative(world: World, policy: int, person: int) -> None:
     row = world.policies[policy].release_from
-    if world.clock[0].now >= world.notes[row, person]:
+    if world.files[person].negative_at >= world.notes[row, person]:
         world.notes[row, person] = math.nan
-        confinement.end_orders(world, person, confinement.QUARANTINES)
+        confinement.end_orders(world, person, policy)
 
 
 @jit

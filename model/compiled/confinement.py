@@ -30,8 +30,8 @@ from epitrace.model.jit import inlined, jit
 
 PRESENT = -1.0
 """In place of a time gone by."""
-DUE, UNTIL_RECOVERED, QUARANTINES, ALL = range(4)
-"""Which of a person's orders to end."""
+DUE, UNTIL_RECOVERED, ALL = -1, -2, -3
+"""Which of a person's orders to end. A policy's number means the orders of that policy."""
 
 
 @inlined
@@ -64,7 +64,7 @@ def confine(world: World, policy: int, person: int, days: float, until_recovered
     order = world.orders[clock.orders]
     order.start, order.end = clock.now, clock.now + days
     order.is_isolation = world.policies[policy].kind == ISOLATION
-    order.open_layers = world.policies[policy].open_layers
+    order.policy = policy
     order.closes_all = world.policies[policy].closes_all
     order.until_recovered, order.in_force = until_recovered, True
     order.previous, me.latest_order = me.latest_order, clock.orders
@@ -84,7 +84,7 @@ def end_orders(world: World, person: int, which: int) -> None:
             which == ALL
             or (which == DUE and order.end <= now)
             or (which == UNTIL_RECOVERED and order.until_recovered)
-            or (which == QUARANTINES and not order.is_isolation)
+            or which == order.policy
         ):
             order.in_force, order.end, ended_any = False, now, True
         place = order.previous
@@ -127,7 +127,7 @@ def left_by_orders(world: World, person: int, layer: int, past_time: float) -> f
     while place != NONE:
         order = world.orders[place]
         if order.in_force if past_time == PRESENT else order.start < past_time <= order.end:
-            kept = min(kept, world.lookups[order.open_layers, layer])
+            kept = min(kept, world.lookups[world.policies[order.policy].open_layers, layer])
         place = order.previous
     return kept
 

@@ -108,7 +108,7 @@ def run_model_event(world: World, action: int, person: int, other: int, argument
     elif action == events.RELEASE:
         confinement.end_orders(world, person, confinement.DUE)
     elif action == events.GIVE_RESULT:
-        cases.give_result(world, person, other // 3, other % 3)
+        cases.give_result(world, person, other // 3, other % 3, events.as_time(argument))
     elif action == events.BECOME_INFECTED:
         become_infected(world, person, NONE)
     else:

@@ -117,5 +117,5 @@ def apply(world: World, policy: int, contact: int) -> None:
 @inlined
 def test_contact(world: World, policy: int, contact: int) -> None:
     cases.test(world, contact, policy)
-    if world.policies[policy].releases and world.files[contact].negative_at == world.clock[0].now:
+    if world.policies[policy].releases:
         cases.release_on_negative(world, policy, contact)

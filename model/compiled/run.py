@@ -13,20 +13,14 @@ from epitrace.model.scenario import Scenario
 
 LINKS_BETWEEN_PAUSES = 10_000_000
 """About a tenth of a second's work."""
-KEPT_PLANS = 4096
-"""A sweep goes through all its points and arms on one network before it takes the next."""
-_plans: dict[tuple[int, tuple[str, ...], int], Plan] = {}
 
 
 def plan_for(scenario: Scenario, network: Network) -> Plan:
-    """A plan holds its scenario, so the scenario's id cannot be reused while the plan is kept."""
-    key = (id(scenario), network.layer_names, network.people)
-    plan = _plans.get(key)
-    if plan is None:
-        if len(_plans) >= KEPT_PLANS:
-            _plans.clear()
+    key = (Plan, network.layer_names, network.people)
+    if key not in scenario.workings:
         scenario.contacts.check_network(network)
-        plan = _plans[key] = Plan(scenario, network.layer_names, network.people)
+        scenario.workings[key] = Plan(scenario, network.layer_names, network.people)
+    plan: Plan = scenario.workings[key]
     return plan
 
 

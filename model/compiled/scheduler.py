@@ -4,6 +4,8 @@ One heap of all events would be deep and slow. So time is cut into short slots. 
 unsorted, in its slot's chain in `later`, and only the slot that has come is a heap, `soon`.
 """
 
+import numpy as np
+
 from epitrace.agents.phase import Phase
 from epitrace.model.compiled import heap
 from epitrace.model.compiled.world import World
@@ -55,6 +57,17 @@ def unpack(rank: int) -> tuple[int, int, int, int]:
     action, rank = rank & ((1 << ACTION_BITS) - 1), rank >> ACTION_BITS
     policy, rank = rank & ((1 << POLICY_BITS) - 1), rank >> POLICY_BITS
     return (rank & ((1 << PERSON_BITS) - 1)) - 1, policy - 1, action, other
+
+
+@inlined
+def as_argument(time: float) -> int:
+    """An event's argument is a whole number, so a time travels as its bits."""
+    return int(np.float64(time).view(np.int64))
+
+
+@inlined
+def as_time(argument: int) -> float:
+    return float(np.int64(argument).view(np.float64))
 
 
 @inlined

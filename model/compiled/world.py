@@ -74,7 +74,7 @@ CASE_FILE = record(
 )
 ORDER = record(
     floats="start end",
-    small="previous open_layers",
+    small="previous policy",
     flags="is_isolation closes_all until_recovered in_force",
 )
 EVENT = record(floats="time", numbers="rank argument")

@@ -5,9 +5,13 @@ from epitrace.agents.person import Person
 from epitrace.agents.phase import Phase
 from epitrace.model import draws
 from epitrace.model.contacts.process import ContactProcess
+from epitrace.model.errors import InputError
+from epitrace.model.networks.network import Network
 from epitrace.model.options import option
 
 ATTEMPTS_IN_A_SPELL = 2**32
+HIGHEST_RATE = 1000
+"""Every attempt that is stopped is an event, so a run takes time in proportion to the rate."""
 
 
 class Poisson(ContactProcess):
@@ -21,8 +25,19 @@ class Poisson(ContactProcess):
     has_meetings = False
 
     rate: float = option(
-        0.1, "Transmissions along a link.", unit="per day", low=0, high=1000, primary=True
+        0.1, "Transmissions along a link.", unit="per day", low=0, high=HIGHEST_RATE, primary=True
     )
+
+    def check_network(self, network: Network) -> None:
+        super().check_network(network)
+        if self.weighted and network.weights is not None:
+            highest = self.rate * float(network.weights.max(initial=0))
+            if highest > HIGHEST_RATE:
+                raise InputError(
+                    f"on the heaviest link this is {highest:,.0f} a day, and the limit is "
+                    f"{HIGHEST_RATE:,}. It is the rate for a weight of 1: lower it to suit yours.",
+                    "contacts.rate",
+                )
 
     def on_start(self) -> None:
         self.spell = [0] * len(self.model.people)

@@ -32,6 +32,8 @@ class NetworkSource(Choice):
             value = {"kind": "file", "path": value}
         elif hasattr(value, "adj"):
             value = {"kind": "graph", "graph": value}
+        elif hasattr(value, "to_csv"):
+            raise InputError("make a graph of this table with networkx.from_pandas_edgelist.")
         return super().parse(value)
 
     def network_seed(self, run_seed: int) -> int | None:

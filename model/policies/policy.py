@@ -99,7 +99,8 @@ class Policy(Running):
         self._confine("quarantine", person, days, open_layers or {})
 
     def end_quarantine(self, person: Person) -> None:
-        person.end_confinement("quarantine")
+        """Withdraw this policy's own orders. Those of others stand."""
+        person.end_confinement("quarantine", self.name)
 
     def cure(self, person: Person) -> None:
         person.cure()

@@ -90,3 +90,35 @@ def test_results_on_another_graph_are_not_taken_for_a_repeat(tmp_path, monkeypat
     with pytest.raises(epitrace.InputError, match="would be lost"):
         epitrace.run("tti", network=nx.complete_graph(10), **options)
     assert set(epitrace.load(tmp_path / "results").runs["links"]) == {9}
+
+
+def test_a_relative_path_keeps_its_meaning_when_the_working_folder_changes(tmp_path, monkeypatch):
+    (tmp_path / "links.csv").write_text("source,target\na,b\nb,c\n")
+    monkeypatch.chdir(tmp_path)
+    scenario = epitrace.Scenario.load("tti").with_network("links.csv")
+    monkeypatch.chdir(tmp_path.parent)
+    assert set(epitrace.run(scenario, runs=1, progress=False).runs["links"]) == {2}
+
+
+def test_more_details_than_fit_in_memory_are_refused_early(monkeypatch):
+    monkeypatch.setattr("epitrace.model.demands.usable_memory", lambda: 1e9)
+    with pytest.raises(epitrace.InputError, match="details=False"):
+        epitrace.run("tti", runs=100_000, engine="compiled", progress=False)
+
+
+def test_a_sweep_does_not_resume_with_another_strategy(tmp_path):
+    class First(epitrace.Whom):
+        def __init__(self, number):
+            self.number = number
+
+        def contacts(self, person, since, until):
+            return person.neighbours[: self.number]
+
+    def sweep(whom):
+        values = {"network.n": 30, "policies.tracing.whom": whom}
+        epitrace.sweep("tti", {"days": [5]}, values=values, runs=1, out=tmp_path, progress=False)
+
+    sweep(First(1))
+    sweep(First(1))
+    with pytest.raises(epitrace.InputError, match="--overwrite"):
+        sweep(First(2))

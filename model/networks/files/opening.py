@@ -48,8 +48,8 @@ def check_limit(path: Path, count: int, limit: int, things: str) -> None:
 def read_bytes(path: Path) -> bytes:
     """The contents, unpacked. Formats are told by their first bytes, since names often lie."""
     try:
-        with path.expanduser().open("rb") as file:
-            check_limit(path, path.expanduser().stat().st_size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            check_limit(path, path.stat().st_size, MOST_BYTES, "bytes")
             data = read_within_limit(path, file)
     except OSError as error:
         raise fault(path, f"cannot be read: {error.strerror}. Check the path.") from None

@@ -1,6 +1,7 @@
 """Following links outward from cases, hop by hop."""
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from epitrace.agents.person import Person
@@ -42,13 +43,27 @@ def next_hop(
 ) -> dict[Person, Lead]:
     reached: dict[Person, Lead] = {}
     for person, lead in frontier.items():
-        for contact in tracing.whom_step.contacts(person, lead.since, lead.until):
+        contacts = tracing.whom_step.contacts(person, lead.since, lead.until)
+        for contact in recalled(tracing, person, contacts):
             # Of two cases who name the same contact, the one with the earlier window counts.
             if contact in visited or (contact in reached and reached[contact].since <= lead.since):
                 continue
             if is_followed(tracing, person, contact, hop):
                 reached[contact] = Lead(lead.case, lead.since)
     return reached
+
+
+def recalled(tracing: "Tracing", person: Person, contacts: Iterable[Person]) -> Iterable[Person]:
+    """Those whom the person remembers, by layer. Someone with no link counts as `other`."""
+    if tracing.recall is None:
+        return contacts
+    key, layers = tracing.keys["recall"], {link.other: link.layer for link in person.links}
+    return [
+        contact
+        for contact in contacts
+        if draws.uniform(key, draws.pair(person.index, contact.index), 0)
+        < tracing.recall.get(layers.get(contact, "other"), 0.0)
+    ]
 
 
 def is_followed(tracing: "Tracing", person: Person, contact: Person, hop: int) -> bool:

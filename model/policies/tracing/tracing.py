@@ -80,7 +80,9 @@ class Tracing(ConfiningPolicy):
     quarantine: Duration = option(14, "Time in quarantine; 0 for none.", unit="days", primary=True)
     test: bool = option(False, "Test each contact.")
     test_after: float = option(0, "Time from being reached to that test.", unit="days", low=0)
-    release_on_negative: bool = option(False, "A negative result ends the quarantine.")
+    release_on_negative: bool = option(
+        False, "A negative test, taken from then on, ends this policy's quarantine."
+    )
     onward: bool = option(True, "Contacts who test positive are traced in turn.")
 
     def on_start(self) -> None:
@@ -182,6 +184,9 @@ class Tracing(ConfiningPolicy):
         if len(ways) > 1:
             problem = f"{' and '.join(ways)} are different ways of reaching contacts."
             raise InputError(f'{problem} For both, add a second policy with kind = "tracing".')
+        is_department = isinstance(self.when, Department) and ways == ["department"]
+        if self.when is not None and ways and not is_department:
+            raise InputError(f"would take the place of {ways[0]}. Set that to none.", "when")
         if self.release_on_negative and not self.test:
             raise InputError("needs a test to release on. Set test to true.", "release_on_negative")
 

@@ -53,10 +53,10 @@ class QuarantineAndTest(What):
     def test(self, contact: Person) -> None:
         self.tracing.order_test(contact)
         # Someone who was just tested for another reason is not tested again: that result counts.
-        if self.model.cases.files[contact.index].negative_at == self.model.now:
-            self.on_negative(contact)
+        self.on_negative(contact)
 
     def on_negative(self, person: Person) -> None:
-        if person in self.release_from and self.model.now >= self.release_from[person]:
+        negative_at = self.model.cases.files[person.index].negative_at
+        if person in self.release_from and negative_at >= self.release_from[person]:
             del self.release_from[person]
             self.tracing.end_quarantine(person)

@@ -244,3 +244,31 @@ def test_each_step_can_be_replaced():
 
     model = finished(scenario(nx.path_graph(3), {"when": Weekly(), "what": Isolate()}))
     assert (who(model, "isolated"), who(model, "released")) == ({1: 14}, {1: 17})
+
+
+def test_a_swab_from_before_the_test_was_due_releases_nobody():
+    tracing = {"test": True, "test_after": 5, "release_on_negative": True}
+    more = {"policies.testing.delay": 3, "policies.screening.probability": 1}
+    more |= {"policies.testing.sensitivity": 0}
+    assert who(finished(scenario(nx.path_graph(2), tracing, **more)), "released") == {1: 20}
+
+
+def test_a_negative_result_does_not_end_another_policys_quarantine():
+    app = {"policies.app": {"kind": "tracing", "test": True, "release_on_negative": True}}
+    app["policies.app"]["test_after"] = 1
+    assert who(finished(scenario(nx.path_graph(2), {}, **app)), "released") == {1: 26}
+
+
+def test_recall_applies_to_a_users_list_too():
+    class Everyone(epitrace.Whom):
+        def contacts(self, person, since, until):
+            return self.model.people
+
+    graph = nx.Graph([(0, 1, {"layer": "home"}), (0, 2, {"layer": "work"}), (2, 3)])
+    model = finished(scenario(graph, {"whom": Everyone(), "recall": {"home": 1}}))
+    assert set(who(model, "named")) == {1}
+
+
+def test_a_users_timing_cannot_silently_replace_a_department():
+    with pytest.raises(epitrace.InputError, match="take the place of department"):
+        epitrace.Tracing(when=epitrace.When(), department={})
