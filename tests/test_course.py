@@ -127,7 +127,7 @@ def test_a_notebook_runs_draws_and_tells_the_truth(name, execute):
     outputs = execute([*read(name).cells, *map(new_code_cell, checks)])
 
     shown = [output.get("data", {}) for output in outputs]
-    figures = [data for data in shown if data.get("text/plain", "").startswith("<Figure")]
+    figures = [data for data in shown if "Figure size" in data.get("text/plain", "")]
     assert figures
     assert all("image/png" in figure for figure in figures), "a figure came out as text"
     assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
