@@ -18,16 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without Numba's runtime (_nrt), compiled code cannot allocate, and it does not count references
 # to arrays at every call. There is no fastmath: sums must come out exactly as they do in Python.
 OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
-SOURCES = (
-    "jit.py",
-    "linking.py",
-    "draws.py",
-    "durations.py",
-    "counts.py",
-    "outbreak.py",
-    "compiled/*.py",
-)
-SHARED_SOURCES = ("contacts/*.py", "networks/clustering.py", "networks/random_graphs.py")
 
 
 def jit(function: Function) -> Function:

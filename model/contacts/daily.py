@@ -41,10 +41,12 @@ class Daily(ContactProcess):
             return
         day = int(self.model.now)
         hazard = self.hazard * self.strength(person)
-        for link in person.links:
-            if link.other.state.susceptible and self.is_meeting_day(person, link, day):
+        at_risk = [link for link in person.links if link.other.state.susceptible]
+        for link in at_risk:
+            if self.is_meeting_day(person, link, day):
                 self.expose(person, link, hazard, day)
-        self.plan_tomorrow(person)
+        if at_risk:  # otherwise no later day can matter, since nobody becomes susceptible again
+            self.plan_tomorrow(person)
 
     def is_meeting_day(self, person: Person, link: Link, day: int) -> bool:
         if self.meeting_probability == 1:

@@ -1,5 +1,6 @@
 """What people and the health service do. Importing a kind here makes it known to scenarios."""
 
+from epitrace.agents.person import Person
 from epitrace.model.policies.finding import Detection, Screening
 from epitrace.model.policies.isolation import Isolation, Treatment
 from epitrace.model.policies.measures import Distancing, Growth, Precautions, RemoteSchool
@@ -13,6 +14,7 @@ __all__ = [
     "Distancing",
     "Growth",
     "Isolation",
+    "Person",
     "Policy",
     "Precautions",
     "RemoteSchool",

@@ -19,7 +19,6 @@ from hypothesis import strategies as st
 
 from epitrace.model import durations
 from epitrace.model import policies as p
-from epitrace.model.case_reports import CaseReports
 from epitrace.model.contacts import daily, poisson, recorded, rounds
 from epitrace.model.diseases import covid, simple, table
 from epitrace.model.networks import file, graph, meetings, population, random_graphs, school
@@ -27,6 +26,7 @@ from epitrace.model.parts import Choice
 from epitrace.model.policies.tracing.department import Staffing
 from epitrace.model.scenario import Scenario
 from epitrace.model.seeding import Seeding
+from epitrace.model.seeding.case_reports import CaseReports
 
 PYTHON_ONLY = {(p.Tracing, "when"), (p.Tracing, "what")}
 """These hold a user's own objects, which only the Mesa engine runs."""

@@ -51,7 +51,7 @@ class Tracing(ConfiningPolicy):
         low=0,
         high=math.inf,
     )
-    hops: int = option(1, "Links to follow from a case.", low=0, high=10**9, primary=True)
+    hops: int = option(1, "Links to follow from a case.", low=0, high=10**6, primary=True)
     coverage: float = probability_option(1.0, "The chance of following a link.", primary=True)
     recall: dict[str, float] | None = probability_option(
         None, "The layers traced, each with the chance that a contact is recalled. All, if not set."

@@ -104,7 +104,8 @@ class CaseReports(Part):
             totals = np.array([self.earlier_cases] + [self.daily_cases] * self.days)
             rates: NDArray[np.float64] = totals[:, None] / 100_000
             return rates
-        from epitrace.model import county_matching, county_reports  # reading tables takes Arrow
+        # Imported late, because reading tables loads Arrow.
+        from epitrace.model.seeding import county_matching, county_reports
 
         if start_date is None:
             problem = "its dates need the date of day 0. Set start_date, as in 2021-02-13."

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epitrace.model.county_reports import County
 from epitrace.model.errors import InputError
 from epitrace.model.networks.network import Network
 from epitrace.model.networks.population import PopulatedNetwork
 from epitrace.model.networks.region_table import plain_code
+from epitrace.model.seeding.county_reports import County
 
 UNKNOWN_COUNTY = ("unknown", "unassigned", "")
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epitrace.model.case_reports import BEFORE_THE_RUN, CaseReports
 from epitrace.model.draws import key_for, uniforms
 from epitrace.model.errors import InputError
 from epitrace.model.networks.network import Network
 from epitrace.model.options import option, probability_option
 from epitrace.model.parts import Part
+from epitrace.model.seeding.case_reports import BEFORE_THE_RUN, CaseReports
 
 IMMUNE_OPTIONS = ("immune_count", "immune_share", "immune_people")
 
