@@ -36,6 +36,9 @@ OTHER_DETAILS = (
     "Their program also takes 4 days to trace, and counts detection from infectiousness."
 )
 
+ALL_CLUSTERINGS = "The paper's number is a rough one for all clusterings together."
+HUBS = "The tuner also makes hubs, and leaves most people one link. That may be why."
+
 
 class Size(NamedTuple):
     runs: int
@@ -104,6 +107,11 @@ def reproduce(study: Study, size: Size) -> None:
         f"clustering {LOW}.",
     )
     compare(study, ratios, pooled)
+    days = results.summary.query("arm == 'none' and outcome == 'peak_day'")
+    days = days.set_index([RISK, CLUSTERING])[["mean", "low", "high"]]
+    later = difference(*(Estimate(*days.loc[0.2, clustering]) for clustering in (HIGH, LOW)))
+    what = "Clustering slows the spread at transmission 0.2: days later that the peak comes"
+    study.compare(claim(what, later, ".1f", above=0, why=HUBS))
 
 
 def compare(study: Study, ratios: pd.DataFrame, pooled: pd.DataFrame) -> None:
@@ -117,6 +125,7 @@ def compare(study: Study, ratios: pd.DataFrame, pooled: pd.DataFrame) -> None:
         for risk, published in numbers.items():
             what = f"Attack-rate ratio of tracing at transmission {risk} ({source}), ours with"
             ours = ratio_in(with_pool.loc[risk])
+            why = OTHER_DETAILS if numbers is PROGRAM else ALL_CLUSTERINGS
             study.compare(
                 number(
                     f"{what} own lists",
@@ -126,7 +135,7 @@ def compare(study: Study, ratios: pd.DataFrame, pooled: pd.DataFrame) -> None:
                     ".2f",
                     SHARED_LIST,
                 ),
-                number(f"{what} one list", published, ROUGHLY, ours, ".2f", OTHER_DETAILS),
+                number(f"{what} one list", published, ROUGHLY, ours, ".2f", why),
             )
     for arm in ("isolate", "trace"):
         rise = difference(ratio(arm, 0.6), ratio(arm, 0.05))
@@ -136,9 +145,12 @@ def compare(study: Study, ratios: pd.DataFrame, pooled: pd.DataFrame) -> None:
         rise = difference(ratio("trace", risk, HIGH), ratio("trace", risk))
         what = f"Clustering helps tracing at transmission {risk}: rise in its ratio"
         study.compare(claim(what, rise, ".3f", below=0))
+    fall = difference(ratio("trace", 0.2), ratio("trace", 0.2, HIGH))
+    what = "That help is slight: fall in the ratio at transmission 0.2"
+    study.compare(claim(what, fall, ".2f", below=0.1, why=HUBS))
     rise = difference(ratio("isolate", 0.6, HIGH), ratio("isolate", 0.6))
     what = "Clustering hinders isolation at transmission 0.6: rise in its ratio"
-    study.compare(claim(what, rise, ".3f", above=0))
+    study.compare(claim(what, rise, ".3f", above=0, why=HUBS))
 
 
 def draw_networks(run_seed: int) -> Figure:

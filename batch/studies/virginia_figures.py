@@ -15,6 +15,8 @@ from epitrace.batch.plots import new_figure, palette_for
 from epitrace.batch.studies.outlines import Shapes
 
 COLOURS = palette_for(["none", "standard", "doubled"])
+SUBTREE_STATES = ("exposed", "presymptomatic", "asymptomatic", "symptomatic")
+"""The paper's. Too few people are traced in the later ones to tell anything."""
 
 
 def over_time(axis: Axes, table: pd.DataFrame, column: str, label: str) -> None:
@@ -139,7 +141,7 @@ def snapshots(table: pd.DataFrame) -> Figure:
 
 def subtrees(table: pd.DataFrame) -> Figure:
     """Runs are pooled, each by the number of its traced people who have a peer."""
-    table = table[(table["arm"] != "none") & (table["matched"] > 0)]
+    table = table.query("arm != 'none' and matched > 0 and state in @SUBTREE_STATES")
     sizes = table[["traced_size", "untraced_size"]].mul(table["matched"], axis=0)
     totals = sizes.groupby([table["arm"], table["state"]], sort=False).sum().reset_index()
     totals["ratio"] = totals["untraced_size"] / totals["traced_size"]
