@@ -24,6 +24,14 @@ NAMES = {
 UNKNOWN = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?", ".", "unknown", "<na>"}
 OLDEST = 125
 AGE = re.compile(r"(\d+(?:[.,]\d+)?(?:e[-+]\d\d)?) ?(?:\+|(?:-|–|to) ?(\d+))? ?(?:y|yrs|years)?")
+OTHER_BANDS = {
+    r"(?:<|under|less than) ?(\d+)": r"0-\1",
+    r"(?:>=?|≥|over) ?(\d+)": r"\1+",
+    r"(\d+)(?: years)? (?:and|or) (?:over|older|above)": r"\1+",
+    r"[(\[](\d+), ?(\d+)[)\]]": r"\1-\2",
+    r"[(\[](\d+), ?inf[)\]]": r"\1+",
+}
+"""As censuses write them, and `cut` in R and pandas."""
 
 
 def find_attribute(attribute: str, names: list[str]) -> str | None:
@@ -61,7 +69,10 @@ def describe_people(labels: list[Any], attributes: Attributes, notes: list[str])
 
 def years_of(text: str) -> float:
     """An age such as 34 or 65+, or the middle of a band such as 10-19. NaN for anything else."""
-    match = AGE.fullmatch(text.lower())
+    text = text.lower()
+    for band, plain in OTHER_BANDS.items():
+        text = re.sub(f"^{band}", plain, text)
+    match = AGE.fullmatch(text)
     if not match:
         return math.nan
     youngest = float(match[1].replace(",", "."))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -82,13 +83,19 @@ class Table:
     """Each row's line in the file, or its row in the sheet, from 1."""
     separator: str = ""
     """Empty for workbooks and Parquet."""
-    comments: tuple[str, ...] = ()
-    """The comment lines above the first row."""
+    top_comments: dict[int, str] = field(default_factory=dict)
+    """By line, the comments above the first few rows, of which some may be titles."""
     notes: list[str] = field(default_factory=list)
     """What was decided or left out, in sentences for the user."""
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def comments(self) -> list[str]:
+        """Those above the first row."""
+        is_above = (not len(self) or line < self.lines[0] for line in self.top_comments)
+        return list(compress(self.top_comments.values(), is_above))
 
     @property
     def has_header(self) -> bool:

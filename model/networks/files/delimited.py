@@ -25,6 +25,7 @@ from epitrace.model.networks.files.opening import MOST_COLUMNS, check_limit, fau
 
 BLOCK_ROWS = 200_000
 SAMPLE_LINES = 200
+TITLE_LINES = 5
 # Besides comments: Excel's hint of the separator, Markdown's fences and rules, and
 # EpiHiper's line of JSON.
 COMMENT = r'^(#|%|//|```|[-=|:+ ]{5,}$|"?sep=.?"?$|\{".*\}$)'
@@ -39,19 +40,24 @@ def read_delimited(path: Path, text: str, notes: list[str]) -> Table:
     if not is_data.any():
         raise fault(path, "has only comments, and no rows of data. Save or export it again.")
     numbers = np.flatnonzero(is_data) + 1
-    above = lines[: numbers[0] - 1].filter(is_comment[: numbers[0] - 1]).to_pylist()
+    top = np.flatnonzero(is_comment[: numbers[:TITLE_LINES][-1]])
+    above = dict(zip((top + 1).tolist(), lines.take(top).to_pylist(), strict=True))
     if len(among := np.flatnonzero(is_comment[numbers[0] :]) + numbers[0] + 1):
         notes.append(f"Comment lines skipped among the rows: {len(among):,}, from line {among[0]}.")
     lines = lines.filter(is_data)
-    separator = find_separator([line[:100_000] for line in lines[:SAMPLE_LINES].to_pylist()])
+    sample = [line[:100_000] for line in lines[:SAMPLE_LINES].to_pylist()]
+    separator = find_separator(sample)
     check_width(path, lines, separator)
+    if lacks_corner(sample, separator):
+        header = pa.array([f'""{separator}{lines[0].as_py()}'], lines.type)
+        lines = pa.concat_arrays([header, lines[1:]])
     if separator == "\t":  # a line of numbers that was typed in later may have a space for its tab
         lines = pc.replace_substring_regex(lines, r"^(\d+) +(\d+) *$", "\\1\t\\2")
     if pc.any(pc.match_substring(lines, '"')).as_py():
         blocks = quoted_blocks(path, lines, numbers, separator)
     else:
         blocks = plain_blocks(lines, numbers, separator)
-    return from_blocks(path, blocks, separator=separator, comments=tuple(above), notes=notes)
+    return from_blocks(path, blocks, separator=separator, top_comments=above, notes=notes)
 
 
 def sort_lines(lines: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -89,6 +95,14 @@ def is_spaced_numbers(line: str) -> bool:
     """Lines such as `1 2 0,5` and `1 2<tab>3`, whose comma or tab would mislead."""
     mixes_blanks = re.fullmatch(r"[\d.]+( +[\d.]+)+(\t[\d.]+)+", line.strip())
     return bool(mixes_blanks or re.fullmatch(r"([^\s,;]+ +){2,}-?\d+,\d+", line.strip()))
+
+
+def lacks_corner(sample: list[str], separator: str) -> bool:
+    """R's write.table starts each row with its own name in quotes, and heads only the rest."""
+    header, *rows = (re.sub(r'"[^"]*"', '"', line).strip().split(separator) for line in sample)
+    names = {line.split('"')[1] for line in sample[1:] if line.startswith('"')}
+    is_one_short = all(len(row) == len(header) + 1 for row in rows)
+    return set(header) == {'"'} and len(header) > 1 and is_one_short and len(names) == len(rows) > 1
 
 
 def check_width(path: Path, lines: Any, separator: str) -> None:

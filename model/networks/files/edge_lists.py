@@ -110,6 +110,8 @@ def read_ends(table: Table, source: Column, target: Column) -> Listing:
 def check_one_name_a_cell(table: Table, source: Column, target: Column) -> None:
     if re.match(r"[(\[][^)\]]*$", source[0]) and target[0].endswith((")", "]")):
         raise table.error("has brackets around the link. Remove them from every row.", 0)
+    if re.fullmatch(r"\([^)]*", source[0]) and ")" in target[0]:
+        raise table.error("has a separator within a label. Put quotes around each label.", 0)
     people = {*source.distinct[0], *target.distinct[0]}
     for label in target.distinct[0]:
         if ("," in label or ";" in label) and people.issuperset(re.split(" *[,;] *", label)):

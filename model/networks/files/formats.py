@@ -31,6 +31,8 @@ FOREIGN_FORMATS = {
     r'\A\s*(\[\s*[\[{]|\{\s*\n|\{\s*"(?![^\n]*\n\s*"?[A-Za-z]))': "JSON",
     r"\A\s*(strict )?(di)?graph\b[^\n]*\{": "Graphviz DOT",
     r"(?i)\A\s*dl[\s,]+n\s*=": "UCINET DL",
+    r"\A#.*\n# GMT .*\n#.*\n(.* 0\n)*+.* \d+\n.*\}\n": "NetworkX's multiline adjacency list",
+    r"\A# \S+\n(?:.*\n){0,20}?([^\W\d]\S*) [\d.]+\n(?s:.*?)(?<=\n)# \1\n": "igraph's LGL",
     r"\Anodedef>": "GDF",
     r"\Aversion https://git-lfs": "a Git LFS pointer, not the data itself",
 }

@@ -38,7 +38,7 @@ UNIT = f"(_in)?(_({'|'.join(UNITS)}))?"
 ROLE_NAMES = {
     "time": r"(contact_|exposure_|meeting_|event_|unix_?)?"
     r"(t|ts|time|time_?stamp|time_?step|date|date_?time|day|hour|when|epoch|step|onset|"
-    rf"(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}",
+    rf"datum|date_of_(contact|exposure)|(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}(_utc)?",
     "end": rf"((t_?|time_)?(end|stop)(_?time|_date)?|terminus){UNIT}",
     "duration": rf"(contact_|total_)?(duration|dur){UNIT}|seconds|minutes|mins|hours",
     "weight": r"(edge_?|link_)?(weights?|w|wt|count|freq|frequency|strength|value)|n|days|"
@@ -93,7 +93,7 @@ def starts_with_header(table: Table) -> bool:
     if len(table) == 1:
         return score(first) > 1 and all(len(cell) > 2 for cell in filled)
     rest = table.select(slice(1, 100_000))
-    if not first[0] and counts_rows(rest.columns[0]):
+    if not first[0] and (counts_rows(rest.columns[0]) or is_index(first, rest)):
         return True
     if any(map(looks_like_a_value, filled)):
         return numbers_the_columns(table, rest)
@@ -110,14 +110,28 @@ def starts_with_header(table: Table) -> bool:
     return score(first) > 0 or is_unlike_the_rest(table, rest)
 
 
+def is_index(first: list[str], rest: Table) -> bool:
+    """The unnamed column of pandas and R has gaps once rows are filtered, but no repeats."""
+    return len(first) > 2 and all(first[1:]) and len(rest.columns[0].unique.cells) == len(rest)
+
+
 def numbers_the_columns(table: Table, rest: Table) -> bool:
-    """pandas heads unnamed columns 0, 1, 2. They are no link if nobody has such a label."""
-    if len(rest) < 3 or table.row(0) != [str(at) for at in range(len(table.columns))]:
+    """pandas heads unnamed columns 0, 1, 2, which could also be a link from 0 to 1."""
+    first = table.row(0)
+    added = [cell for at, cell in enumerate(first) if cell != str(at)]
+    if first[:2] != ["0", "1"] or not all(role_of(normalised(cell)) for cell in added):
         return False
-    if any(column.matches("[0-3]").any() for column in rest.columns[:2]):
-        return False
-    tell(table, is_header=True, reason="it only numbers the columns")
-    return True
+    is_unlike = any(
+        not column.matches(r"\d+" if cell.isdecimal() else r".*\pL.*").any()
+        for cell, column in zip(first, rest.columns, strict=True)
+    )
+    are_labels = any(column.matches("[0-3]").any() for column in rest.columns[:2])
+    if len(rest) >= 3 and (is_unlike or not are_labels):
+        tell(table, is_header=True, reason="it only numbers the columns")
+        return True
+    if table.separator == ",":
+        tell(table, is_header=False, reason="it looks like the other rows")
+    return False
 
 
 def is_unlike_the_rest(table: Table, rest: Table) -> bool:

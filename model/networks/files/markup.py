@@ -18,6 +18,8 @@ from epitrace.model.networks.listing import Listing, from_pairs
 DRAWING = {"x", "y", "z", "r", "g", "b", "size", "color", "graphics", "id"}
 """Attributes of nodes that say nothing of the person."""
 XML_FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
+# Outside quotes, NetworkX refuses a word such as NaN, and takes igraph's 1e-05 for 1.
+BARE_VALUE = re.compile(r'(?m)"[^"]*"|^([ \t]*\w+[ \t]+)(-?[A-Za-z]\w*|-?\d+[eE][-+]?\d+)[ \t]*$')
 Facts = dict[str, Any]
 
 
@@ -118,6 +120,7 @@ def read_gml(path: Path, text: str) -> Listing:
 
     # NetworkX refuses a repeated link unless it is told to expect some.
     text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    text = BARE_VALUE.sub(lambda bare: f'{bare[1]}"{bare[2]}"' if bare[1] else bare[0], text)
     try:
         graph = nx.parse_gml(text, label=None)
     except (

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from epitrace.model.networks.files import values
-from epitrace.model.networks.files.cells import Column, Table, tidy
+from epitrace.model.networks.files import headers, values
+from epitrace.model.networks.files.cells import Column, Table, normalised, tidy
 from epitrace.model.networks.listing import Listing
 
 SURELY_A_MATRIX = 9
@@ -33,12 +33,19 @@ def read_matrix(table: Table) -> Listing | None:
             and (across[0] != "V1" or has_only_numbers(body.columns))
         ):
             return from_cells(body, [body.columns[at + 1] for at in order], side)
+    if width < SURELY_A_MATRIX and heads_a_list(top):
+        return None  # however square it is, and whatever is on its diagonal
     if len(body) == width and len(set(top)) == width and is_square_of_ties(body.columns):
         return from_cells(body, body.columns, top)
     listing = None if table.has_header else without_header(table)
     if listing is None and not top[0] and width > 5 and has_only_numbers(body.columns[1:]):
         check_margins(table, top[1:], side)
     return listing
+
+
+def heads_a_list(top: list[str]) -> bool:
+    has_role = any(headers.role_of(normalised(cell)) for cell in top if len(cell) > 2)
+    return has_role and headers.score(top) > 2
 
 
 def check_margins(table: Table, across: list[str], down: list[str]) -> None:

@@ -21,6 +21,7 @@ DATE = (
 )
 EARLIEST_UNIX_TIME = 100_000_000
 FEW_ROWS = 10
+NODE_TABLES = ({"id", "label"}, {"id", "name"})
 HASLEMERE_STEPS, HASLEMERE_METRES = 576, 50
 
 
@@ -63,10 +64,10 @@ def from_header(table: Table, names: list[str]) -> list[str]:
     roles = ["skip"] * len(names)
     roles[pair[0]], roles[pair[1]] = "source", "target"
     # Of two columns for one role, `weight` comes before `count` whatever their order.
-    for at in sorted(set(range(len(names))) - set(pair), key=lambda at: preference(names[at])):
+    others = set(range(len(names))) - set(pair)
+    for at in sorted(others, key=lambda at: preference(table.columns[at])):
         role = headers.role_of(names[at]) or "skip"
-        is_free = role not in roles or (role == "time" and is_date_and_clock(table, roles, at))
-        if is_free and not table.columns[at].equals("").all():
+        if is_free(table, roles, role, at) and not table.columns[at].equals("").all():
             roles[at] = role
     check_no_third_person(table, roles)
     if "weight" not in roles:
@@ -88,11 +89,17 @@ def check_no_third_person(table: Table, roles: list[str]) -> None:
             raise unclear(table, f"{problem} Give each link a row of its own.")
 
 
-def preference(name: str) -> tuple[bool, bool, str]:
-    return name not in headers.ROLE_NAMES, not name.startswith(("time", "date", "start")), name
+def preference(column: Column) -> tuple[bool, bool, str]:
+    name = column.name
+    # SocioPatterns may give, beside `t`, the same time for the eye, rounded to the minute.
+    is_best = name in headers.ROLE_NAMES or (name == "t" and column.matches(r"\d{10}").all())
+    return not is_best, not name.startswith(("time", "date", "start")), name
 
 
-def is_date_and_clock(table: Table, roles: list[str], at: int) -> bool:
+def is_free(table: Table, roles: list[str], role: str, at: int) -> bool:
+    """A role has one column, but a date may have its time of day in another."""
+    if role != "time" or role not in roles:
+        return role not in roles
     both = table.columns[roles.index("time")], table.columns[at]
     return roles.count("time") == 1 and sum(map(is_time_of_day, both)) == 1
 
@@ -107,13 +114,16 @@ def is_clock(column: Column) -> bool:
 
 
 def unnamed_pair(table: Table, names: list[str]) -> tuple[int, int]:
-    if names == ["start", "end"]:
-        return 0, 1
+    named = [name for name in names if name and headers.role_of(name) != "weight"]
+    if named in (["start", "end"], ["s", "t"], ["0", "1"]):
+        return names.index(named[0]), names.index(named[1])
+    if set(named) in NODE_TABLES:
+        raise unclear(table, "lists people, not links. Give it with --people, beside the links.")
     free = [at for at, name in enumerate(names) if name and headers.role_of(name) is None]
     people = [at for at in free if headers.names_a_person(names[at])]
     if len(people) == 3:
         people = [at for at in people if names[at] not in ("id", "index")]
-    if len(people) == 2 and {names[at] for at in people} not in ({"id", "label"}, {"id", "name"}):
+    if len(people) == 2 and {names[at] for at in people} not in NODE_TABLES:
         return people[0], people[1]
     columns = [table.columns[at] for at in free]
     if len(free) == 2:
@@ -177,7 +187,7 @@ def from_cells(table: Table) -> list[str]:
     roles[at : at + 2] = "source", "target"
     for other in sorted(set(range(len(columns))) - {at, at + 1}):
         role = likely_role(table, other, at)
-        roles[other] = "skip" if role in roles else role
+        roles[other] = role if is_free(table, roles, role, other) else "skip"
     return roles
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from epitrace.model.networks.attributes import UNKNOWN
 from epitrace.model.networks.files.cells import SPACES, Column, Table, squeezed, without_margins
 from epitrace.model.networks.files.delimited import read_delimited, split_line
 from epitrace.model.networks.files.opening import ZIP, as_text, is_parquet, read_bytes
@@ -99,17 +100,33 @@ def count_titles(table: Table, rows: list[list[str]]) -> int:
         is_prose = table.separator == SPACES and len(filled) > table.widths[number + 1 :].max()
         is_apart = table.lines[number + 1] > table.lines[number] + 1
         is_odd = table.widths[number] != usual
-        if (len(filled) == 1 and usual > 1) or is_prose or (is_apart and is_odd):
+        # R's header is one cell short, but is never followed by an empty corner.
+        is_short = table.widths[number] < usual - bool(rows[number + 1][0])
+        is_square = abs(len(table) - number - len(row)) < 2  # a matrix's labels may be anything
+        is_dated = not is_square and is_dated_title(row, rows[number + 1 :])
+        is_stray = is_short and not resembles_data(table, number)
+        is_title = is_prose or (number == count and (is_stray or is_dated))
+        if (len(filled) == 1 and usual > 1) or is_title or (is_apart and is_odd):
             count = number + 1
         elif number == count + 2 or is_apart:
             break
     return count
 
 
+def is_dated_title(row: list[str], below: list[list[str]]) -> bool:
+    """`Contacts in 2024` fits three columns of numbers, but is neither header nor data."""
+    words = sum(
+        bool(re.search(r"[^\W\d]{2}", cell)) and cell.lower() not in UNKNOWN
+        for at, cell in enumerate(row[:4])
+        if all(looks_like_a_value(other[at]) for other in below)
+    )
+    return words > 1 and len(below) > 2 and any(map(looks_like_a_value, row))
+
+
 def with_commented_header(table: Table, score: Score) -> Table:
     for comment in reversed(table.comments[-TOP_ROWS:]):
         for separator in (table.separator, SPACES, ","):
-            names = split_line(comment.strip().lstrip("#%/"), separator)
+            names = split_line(comment.strip(" \t,;").lstrip("#%/"), separator)
             if len(names) == len(table.columns) and score(names) > 1:
                 return table.with_headers(names)
     return table

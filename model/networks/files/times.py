@@ -26,6 +26,8 @@ CLOCK = re.compile(
 WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|((?:19|20)\d\d)(\d\d)(\d\d)")
+ALL_DIGITS = r"((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)[Tt _]?([0-2]\d)([0-5]\d)([0-5]\d)?[Zz]?"
+"""A date and time without marks, such as 20240131093000."""
 
 
 def dates(table: Table, column: Column, order: DateOrder | None = None) -> NDArray[np.datetime64]:
@@ -58,6 +60,8 @@ def moments(table: Table, column: Column, order: DateOrder | None = None) -> NDA
 def split_clock(text: str) -> tuple[str, float, float]:
     """The date as text, the seconds into that day, and the seconds ahead of universal time."""
     text = text[:100].lower()
+    if digits := re.fullmatch(ALL_DIGITS, text):
+        text = "{} {}:{}:{}".format(*digits.groups("00"))
     clock = CLOCK.search(text)
     if not clock:
         return text, 0.0, 0.0

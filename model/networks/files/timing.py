@@ -112,6 +112,8 @@ def are_dates_as_numbers(table: Table, column: Column) -> bool:
     """Such as 20240131, or the 45322 that a spreadsheet keeps for that day."""
     if column.matches(r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])").all():
         return True
+    if column.matches(times.ALL_DIGITS).all():
+        return True
     is_serial = column.matches(r"[2-6]\d{4}(\.\d+)?").all()
     return bool(is_serial and ("date" in column.name or column.matches(r".*\.\d{4,}").any()))
 

@@ -95,7 +95,9 @@ def read_parquet(path: Path, data: bytes) -> Table:
         raise fault(path, "has no rows of data. Write it again.")
     names = [re.sub(r"__index_level_\d+__", "", name) for name in file.schema_arrow.names]
     chunks = map(pa.chunked_array, zip(*batches, strict=True))
-    return Table(path, list(map(Column, chunks, names)), np.arange(1, rows + 1))
+    # pandas stores its index last, and every other format has it first.
+    columns = sorted(map(Column, chunks, names), key=lambda column: bool(column.header))
+    return Table(path, columns, np.arange(1, rows + 1))
 
 
 def parquet_texts(values: Any) -> Any:
