@@ -104,7 +104,7 @@ def equal_cost(ratios: pd.DataFrame) -> Figure:
 def fatigue(grid: pd.DataFrame, days: int) -> Figure:
     grid = grid.replace({"arm": ARMS})
     grid["mean"] = grid["mean"].mask(grid["outcome"] == "tests", grid["mean"] / days)
-    figure, axes = new_figure(4, 2, width=3.1)
+    figure, axes = new_figure(grid["fatigue"].nunique(), 2, width=3.1)
     figure.set_figheight(6)
     panels = [
         (outcome, label, name)
@@ -113,7 +113,7 @@ def fatigue(grid: pd.DataFrame, days: int) -> Figure:
     ]
     for axis, (outcome, label, name) in zip(axes, panels, strict=True):
         rows = grid[grid["outcome"] == outcome]
-        legend = "" if axis is axes[3] else None
+        legend = "" if axis is axes[-1] else None
         drawing.lines(axis, rows[rows["fatigue"] == name], "coverage", "mean", "arm", legend=legend)
         axis.set(title=f"refusing {name}", ylabel=label, ylim=(0, 1.05 * rows["mean"].max()))
     return figure

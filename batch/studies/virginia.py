@@ -80,7 +80,7 @@ def reproduce(study: Study, size: Size) -> None:
     study.figure("queues", figures.queues(daily, size.people), caption)
     caption = "The network of those still susceptible or infected, in the first run."
     study.figure("snapshots", figures.snapshots(snapshots), caption)
-    caption = "How much larger the subtrees of the untraced are, by state on 26 April."
+    caption = "How much larger untraced subtrees are, by state on 26 April. This is noisy."
     study.figure("subtrees", figures.subtrees(tables["subtrees"]), caption)
 
     unless = "" if size.people == VIRGINIANS else "A small population is mostly noise. Use --full."
