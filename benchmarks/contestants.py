@@ -8,7 +8,8 @@ import time
 from typing import NamedTuple
 
 SEEDS = 10
-RISK = 0.15
+RISK, COVASIM_BETA = 0.08, 0.0137
+"""Set so that each side infects about 40%."""
 
 
 class Measured(NamedTuple):
@@ -138,7 +139,7 @@ def screening_on_eon(people):
 
 
 def tracing(people):
-    """Covasim's scenario below in our terms. The risk is set so that about as many are infected."""
+    """Covasim's scenario below in our terms."""
     from epitrace import Scenario
 
     scenario = Scenario(
@@ -165,7 +166,8 @@ def tracing_on_covasim(people):
             covasim.test_prob(symp_prob=0.1, asymp_prob=0.001),
             covasim.contact_tracing(trace_probs=0.3, trace_time=2),
         ]
-        options = {"pop_type": "hybrid", "pop_infected": size // 1000, "n_days": 150, "verbose": 0}
+        options = {"pop_type": "hybrid", "pop_infected": size // 1000, "n_days": 150}
+        options |= {"beta": COVASIM_BETA, "verbose": 0}
         return covasim.Sim(pop_size=size, interventions=interventions, **options).initialize()
 
     make(2000).run()  # Covasim uses Numba too
