@@ -63,9 +63,10 @@ class Population:
         chain = self.chain
         infection = traced = np.zeros(self.network.people)
         if not is_over:
-            sending = np.dot(chain.risks, self.ready)
+            # Not np.dot: on sums this simple, its threads burn more time than they save.
+            sending = np.einsum("s,sp->p", chain.risks, self.ready)
             if chain.ready_again is not None:
-                sending += np.dot(chain.risks, self.tired)
+                sending += np.einsum("s,sp->p", chain.risks, self.tired)
             infection = self.links.from_any_neighbour(sending)
             traced = self.links.reached(self.found_today, chain.coverage, chain.hops)
         newly_infected = infection * (self.ready[0] + self.tired[0])
@@ -79,7 +80,7 @@ class Population:
                 tests += self.find(state, tested)
                 self.move_on(state, chain.moves[state.index], negative=0.0)
             elif state.susceptible or state.infected:
-                tests += float(self.ready[state.index] @ tested)
+                tests += float(np.einsum("p,p->", self.ready[state.index], tested))
                 moves = {1: infection} if state.susceptible else chain.moves[state.index]
                 self.move_on(state, moves, negative=tested)
         self.ever_found += self.found_today
