@@ -16,6 +16,7 @@ from epitrace.model.compiled import (
 from epitrace.model.compiled import scheduler as events
 from epitrace.model.compiled.lookup import is_in_force
 from epitrace.model.compiled.person import become_infected, progress
+from epitrace.model.compiled.prefetching import look_ahead
 from epitrace.model.compiled.reference import refer_to
 from epitrace.model.compiled.scheduler import EVERYONE, MEET, MODEL, pack, schedule_at
 from epitrace.model.compiled.world import NONE, SCREENING, SUSCEPTIBLE, VACCINATION, World
@@ -32,7 +33,9 @@ def advance_world(arrays: World, most_events: int) -> bool:
         if clock.out_of_room or not clock.running:
             return False
         if events.is_due_by(world, clock.day + 1):
+            look_ahead(world)
             run_next_event(world)
+            look_ahead(world)
         else:
             finish_day(world, clock.day + 1)
     return True

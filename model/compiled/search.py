@@ -122,6 +122,8 @@ def is_followed(world: World, policy: int, person: int, contact: int, hop: int) 
         chance(options.uptake, app, person) and chance(options.uptake, app, contact)
     ):
         return False
+    if options.coverage == 1:
+        return True
     if hop == 0:
         key, occasion = keys.coverage, int(world.files[person].reports)
     else:

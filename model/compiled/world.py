@@ -58,7 +58,7 @@ KEYS = record(
 # What changes during a run. A time that has not come is NaN.
 CLOCK = record(
     floats="now transmissibility days_counted_until",
-    numbers="day events events_soon slot places_used free_place orders changes",
+    numbers="day events events_soon slot scouted_slot scout places_used free_place orders changes",
     flags="started running out_of_room",
 )
 COUNTS_RECORD = record(floats=" ".join(COUNTS))
