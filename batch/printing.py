@@ -82,7 +82,8 @@ def efficiency_table(results: "Results") -> str:
 
     headings = ["arm", "in all", "per 100 days confined", "per 100 tests"]
     table = text_table(headings, map(cells, list(results.efficiency.itertuples())[1:]))
-    return f"Infections averted against '{results.arms[0]}', and what the extra cost buys:\n\n{table}"
+    title = f"Infections averted against '{results.arms[0]}', and what the extra cost buys:"
+    return f"{title}\n\n{table}"
 
 
 def number(value: float) -> str:
