@@ -53,6 +53,22 @@ def test_every_arm_of_every_preset(preset):
         assert_same(*runs)
 
 
+def test_each_order_of_service_under_a_backlog():
+    """Drawn scenarios are too small for the order of a queue to matter often."""
+    values = {"network.n": 2000, "days": 50, "contacts.probability": 0.4}
+    values |= {"policies.tracing.direction": "both", "policies.vaccination.protection": 0.2}
+    values |= {"policies.tracing.department": {"investigators": 20, "cases_per_investigator": 5}}
+    values |= {"policies.vaccination.earlier_doses": 50_000}
+    seen = set()
+    for order in ("oldest_first", "newest_first", "household_first"):
+        values["arms.standard.policies.tracing.department"] = {"order": order, "tracers": 50}
+        scenario = epitrace.Scenario.load("virginia").with_values(values)
+        runs = [epitrace.simulate(scenario, "standard", 1, engine=e) for e in ("mesa", "compiled")]
+        assert_same(*runs)
+        seen.add(runs[0].transmissions.to_csv())
+    assert len(seen) == 3
+
+
 def built_in_parts(base=Part):
     """Every class that a scenario can hold. The others are only there to be inherited from."""
     for part in base.__subclasses__():
