@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from epitrace.agents.person import Person
 from epitrace.batch.intervals import Estimate
 from epitrace.batch.plots import new_figure
 from epitrace.batch.studies import drawing
 from epitrace.batch.studies.study import Study
 from epitrace.batch.studies.verdicts import claim, difference, number, ratio_in
+from epitrace.model.policies import Person
 from epitrace.model.policies.tracing.whom import Whom
 from epitrace.model.scenario import Scenario
 

@@ -17,11 +17,12 @@ def test_the_last_and_the_next_events():
     ]
     assert texts_of(traced["next"]) == [
         "day 3.50: 1 becomes infectious",
-        "day 4: 0 would meet others, but is in isolation",
         "day 5.50: 0 recovers",
         "day 10: 1 comes to the end of quarantine",
         "day 12.50: 0 comes to the end of isolation",
     ]
+    day_later = texts_of(Visitor(CHAIN).go_to_day(4)["frame"]["arms"][1]["next"])
+    assert day_later[0] == "day 5: 1 would meet others, but is in quarantine"
 
 
 def test_a_person_in_each_arm():
