@@ -20,7 +20,7 @@ class Cost(NamedTuple):
 
 
 # For an outbreak that reaches most people.
-SECONDS = {"mesa": Cost(60e-6, 15e-6), "compiled": Cost(1e-6, 0.2e-6)}
+SECONDS = {"mesa": Cost(120e-6, 25e-6), "compiled": Cost(1e-6, 0.2e-6)}
 RUN_BYTES = {"mesa": Cost(2500, 500), "compiled": Cost(300, 2)}
 NETWORK_BYTES = Cost(20, 18)
 BUILDING_BYTES = Cost(50, 70)
