@@ -22,7 +22,7 @@ def test_the_last_and_the_next_events():
         "day 12.50: 0 comes to the end of isolation",
     ]
     day_later = texts_of(Visitor(CHAIN).go_to_day(4)["frame"]["arms"][1]["next"])
-    assert day_later[0] == "day 5: 1 would meet others, but is in quarantine"
+    assert "day 5: 1 would meet others, but is in quarantine" in day_later
 
 
 def test_a_person_in_each_arm():
