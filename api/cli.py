@@ -1,7 +1,6 @@
 """The `epitrace` command. Commands import what they need when they run, so that help is quick."""
 
 import io
-import pkgutil
 import sys
 import warnings
 from importlib import import_module
@@ -10,8 +9,10 @@ from typing import Annotated, Any
 import typer
 
 import epitrace
-from epitrace import commands
 from epitrace.model.errors import InputError, ScenarioWarning
+
+COMMANDS = ("run", "serve", "init", "network", "sweep", "report", "solve", "theory", "reproduce")
+"""Each is a module of `commands`. Help lists them in this order, as a new user meets them."""
 
 app = typer.Typer(
     add_completion=False,
@@ -40,10 +41,8 @@ def overview(
     """
 
 
-for found in pkgutil.iter_modules(commands.__path__):
-    module = import_module(f"epitrace.commands.{found.name}")
-    if hasattr(module, "command"):
-        app.command(found.name)(module.command)
+for name in COMMANDS:
+    app.command(name)(import_module(f"epitrace.commands.{name}").command)
 
 
 def format_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> str:

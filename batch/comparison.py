@@ -12,7 +12,11 @@ from epitrace.batch.intervals import Estimate, mean_of, ratio_of, within
 from epitrace.model.counts import OUTCOMES
 
 SHARES = ("attack_rate", "peak_prevalence")
-COSTS = {"quarantine_day": "quarantine_days", "confined_day": "confined_days", "test": "tests"}
+UNITS_OF_COST = {
+    "quarantine_day": "quarantine_days",
+    "confined_day": "confined_days",
+    "test": "tests",
+}
 
 
 def outcome_columns(runs: pd.DataFrame) -> list[str]:
@@ -55,7 +59,7 @@ def efficiency(runs: pd.DataFrame) -> pd.DataFrame:
         averted = baseline["infections"] - rows["infections"]
         row: dict[str, Any] = {"arm": arm}
         row |= spread_out("infections_averted", mean_of(averted, networks))
-        for unit, cost in COSTS.items():
+        for unit, cost in UNITS_OF_COST.items():
             extra = rows[cost] - baseline[cost]
             row |= spread_out(f"averted_per_{unit}", ratio_of(averted, extra, networks))
         degrees = rows["mean_degree_confined"] * rows["people_confined"]

@@ -12,6 +12,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from epitrace.batch.intervals import NORMAL_MARGIN
 from epitrace.model.networks.groups import ranges
 from epitrace.model.networks.network import Network
 
@@ -98,7 +99,7 @@ def sampled_clustering(matrix: Matrix, degrees: NDArray[np.int64]) -> Measured:
     second = (first + generator.integers(1, degrees[people])) % degrees[people]
     one, other = (matrix.indices[matrix.indptr[people] + place] for place in (first, second))
     share = float(matrix[one, other].sum()) / SAMPLED_PAIRS
-    margin = 1.645 * math.sqrt(share * (1 - share) / SAMPLED_PAIRS)
+    margin = NORMAL_MARGIN * math.sqrt(share * (1 - share) / SAMPLED_PAIRS)
     return Measured(share, max(share - margin, 0), min(share + margin, 1), "sampled")
 
 

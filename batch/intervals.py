@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 LEVEL = 0.90
+NORMAL_MARGIN = float(ndtri((1 + LEVEL) / 2))
+"""Standard errors to each end of an interval, if the error is known and not itself estimated."""
 
 
 class Estimate(NamedTuple):

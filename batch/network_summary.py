@@ -1,4 +1,4 @@
-"""A network in a few figures, for checking that a file was read as its owner meant."""
+"""A network in a few numbers, for checking that a file was read as its owner meant."""
 
 import textwrap
 from typing import Any
@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from epitrace.batch.amounts import counted, rounded
 from epitrace.batch.graph_measures import clustering
-from epitrace.model.networks.meetings import DAY, HOUR, Meetings, in_words
+from epitrace.model.networks.meetings import DAY, HOUR, Meetings, length_in_words
 from epitrace.model.networks.network import AGE_GROUPS, Network
 
 
@@ -17,7 +18,7 @@ def summarise(network: Network) -> dict[str, Any]:
     # The matrix is symmetric, so its strong components are its components.
     sizes = np.bincount(connected_components(matrix, connection="strong")[1])
     clustered = clustering(matrix)
-    layers = None if network.layers is None else counted(network.layers, network.layer_names, 2)
+    layers = None if network.layers is None else tally(network.layers, network.layer_names, 2)
     return {
         "people": network.people,
         "links": network.links,
@@ -29,9 +30,7 @@ def summarise(network: Network) -> dict[str, Any]:
         "largest_component": int(sizes.max()),
         "weight": None if network.weights is None else spread(network.weights),
         "layers": layers,
-        "age_groups": None
-        if network.age_groups is None
-        else counted(network.age_groups, AGE_GROUPS),
+        "age_groups": None if network.age_groups is None else tally(network.age_groups, AGE_GROUPS),
         "households": None if network.households is None else len(np.unique(network.households)),
         "regions": len(network.region_names) or None,
         "recording": None if network.meetings is None else recording(network.meetings),
@@ -45,7 +44,7 @@ def spread(values: NDArray[Any]) -> dict[str, float] | None:
     return {name: float(of(values)) for name, of in measures.items()} if len(values) else None
 
 
-def counted(codes: NDArray[Any], names: tuple[str, ...], each: int = 1) -> dict[str, int]:
+def tally(codes: NDArray[Any], names: tuple[str, ...], each: int = 1) -> dict[str, int]:
     counts = np.bincount(codes, minlength=len(names)) // each
     return dict(zip(names, counts.tolist(), strict=True))
 
@@ -63,7 +62,7 @@ def describe(summary: dict[str, Any]) -> str:
     unlinked, method = summary["people_without_links"], summary["clustering_method"]
     facts = {
         "people": f"{summary['people']:,}"
-        + f", {unlinked:,} of them without links" * bool(unlinked),
+        + (f", {unlinked:,} of them without links" if unlinked else ""),
         "links": f"{summary['links']:,}",
         "degree": listed(summary["degree"]),
         "clustering": f"{summary['clustering']:.3f} (mean local, {method})",
@@ -76,21 +75,17 @@ def describe(summary: dict[str, Any]) -> str:
         "regions": summary["regions"] and f"{summary['regions']:,}",
     }
     if recorded := summary["recording"]:
-        span, days = in_words(recorded["span_days"] * DAY), recorded["calendar_days"]
-        facts["time span"] = (
-            f"{span} from first to last, on {days:,} calendar day{'s' * (days > 1)}"
-        )
+        span, days = length_in_words(recorded["span_days"] * DAY), recorded["calendar_days"]
+        facts["time span"] = f"{span} from first to last, on {counted(days, 'calendar day')}"
         facts["records"] = (
-            f"{recorded['records']:,}, of {figure(recorded['hours_together'])} hours in all"
+            f"{recorded['records']:,}, of {rounded(recorded['hours_together'], 3)} hours in all"
         )
     notes = (textwrap.fill(note, 100, subsequent_indent="  ") for note in summary["notes"])
     lines = (f"{name:<12}{fact}" for name, fact in facts.items() if fact)
     return "\n".join([*notes, "", *lines])
 
 
-def listed(figures: dict[str, float] | None, between: str = " ") -> str:
-    return ", ".join(f"{name}{between}{figure(value)}" for name, value in (figures or {}).items())
-
-
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+def listed(numbers: dict[str, float] | None, between: str = " ") -> str:
+    return ", ".join(
+        f"{name}{between}{rounded(value, 3)}" for name, value in (numbers or {}).items()
+    )

@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from epitrace.batch.amounts import amount, counted, ratio_text, rounded
+
 if TYPE_CHECKING:
     from epitrace.batch.results import Results
 
@@ -39,8 +41,8 @@ def describe(results: "Results") -> str:
     size, runs = overview["network"], overview["arms"][arms[0]]["runs"]
     rows = {(row.arm, row.outcome): row for row in results.summary.itertuples()}
     parts = [
-        f"{size['people']:,} people, {size['links']:,} links. Means of {runs:,} "
-        f"run{'s' * (runs != 1)} of each arm (seed {results.seed}, {results.engine} engine).",
+        f"{size['people']:,} people, {size['links']:,} links. Means of {counted(runs, 'run')} "
+        f"of each arm (seed {results.seed}, {results.engine} engine).",
         means_table(arms, rows, HEADLINES),
     ]
     extras = {key: name for key, name in EXTRAS.items() if any(rows[a, key].mean for a in arms)}
@@ -52,20 +54,13 @@ def describe(results: "Results") -> str:
 
 
 def means_table(arms: Sequence[str], rows: dict[Any, Any], outcomes: dict[str, str]) -> str:
-    def cell(arm: str, outcome: str) -> str:
-        mean = rows[arm, outcome].mean
-        return percentage(mean) if outcome in ("attack_rate", "peak_prevalence") else number(mean)
-
-    cells = ([arm, *(cell(arm, outcome) for outcome in outcomes)] for arm in arms)
+    cells = ([arm, *(amount(name, rows[arm, name].mean) for name in outcomes)] for arm in arms)
     return text_table(["arm", *outcomes.values()], cells)
 
 
 def ratios_table(arms: Sequence[str], rows: dict[Any, Any]) -> str:
     def cell(row: Any) -> str:
-        interval = (
-            "" if math.isnan(row.ratio_low) else f" ({row.ratio_low:.2f}-{row.ratio_high:.2f})"
-        )
-        return "-" if math.isnan(row.ratio) else f"{row.ratio:.2f}{interval}"
+        return ratio_text(row.ratio, row.ratio_low, row.ratio_high)
 
     shown = {key: name for key, name in HEADLINES.items() if rows[arms[0], key].mean}
     cells = ([arm, *(cell(rows[arm, key]) for key in shown)] for arm in arms[1:])
@@ -76,24 +71,14 @@ def ratios_table(arms: Sequence[str], rows: dict[Any, Any]) -> str:
 def efficiency_table(results: "Results") -> str:
     def cells(row: Any) -> list[str]:
         low, high = row.infections_averted_low, row.infections_averted_high
-        interval = "" if math.isnan(low) else f" ({number(low)} to {number(high)})"
-        rates = (number(100 * row.averted_per_confined_day), number(100 * row.averted_per_test))
-        return [row.arm, number(row.infections_averted) + interval, *rates]
+        interval = "" if math.isnan(low) else f" ({rounded(low)} to {rounded(high)})"
+        rates = (rounded(100 * row.averted_per_confined_day), rounded(100 * row.averted_per_test))
+        return [row.arm, rounded(row.infections_averted) + interval, *rates]
 
     headings = ["arm", "in all", "per 100 days confined", "per 100 tests"]
     table = text_table(headings, map(cells, list(results.efficiency.itertuples())[1:]))
     title = f"Infections averted against '{results.arms[0]}', and what the extra cost buys:"
     return f"{title}\n\n{table}"
-
-
-def number(value: float) -> str:
-    if math.isnan(value):
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 10 or value == int(value) else f"{value:.2g}"
-
-
-def percentage(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.01 or share == 0 else f"{100 * share:.2g}%"
 
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

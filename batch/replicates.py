@@ -12,8 +12,7 @@ from epitrace.batch.results import Results
 from epitrace.batch.workers import Work, run_all
 from epitrace.model import checks
 from epitrace.model.engines import choose_engine, load_compiled_engine
-from epitrace.model.errors import InputError
-from epitrace.model.scenario import Scenario, ScenarioSource, prepare
+from epitrace.model.scenario import Scenario, ScenarioSource, arms_asked_for, prepare
 
 RUNS_IN_A_SEED = 10**9
 """Replicate i of seed s has the run seed s × 10⁹ + i, so that two seeds never share a run."""
@@ -41,8 +40,8 @@ def run(
     `values` changes dotted keys, and `network` is a file or a NetworkX graph to run on.
     The first of `arms` is the baseline. Without `details`, only each run's outcomes are kept.
     """
-    arms = [arms] if isinstance(arms, str) else arms
-    prepared = prepare(scenario, values, network, arms or None)
+    arms = arms_asked_for(arms)
+    prepared = prepare(scenario, values, network, arms)
     resolved = resolve_arms(prepared, arms)
     seeds = run_seeds(seed, runs)
     jobs = None if jobs is None else checks.check_whole_number(jobs, "jobs", 1, 1024)
@@ -66,8 +65,6 @@ def run(
 
 
 def resolve_arms(scenario: Scenario, arms: Sequence[str] | None) -> dict[str, Scenario]:
-    if arms is not None and len(set(arms)) < len(arms):
-        raise InputError("an arm is named twice. Name each once.")
     return {name: scenario.for_arm(name) for name in arms or scenario.arm_names}
 
 
@@ -78,18 +75,12 @@ def run_seeds(seed: int, runs: int) -> range:
 
 def warn_once(arms: Mapping[str, Scenario], run_seed: int) -> None:
     """Check every arm before any work is done, and voice each doubt once."""
-    doubting: dict[str, list[str]] = {}
+    doubts = {}
     for name, arm in arms.items():
         network = arm.network.network_for(run_seed)
         arm.seeding.choose(network, run_seed, arm.start_date)
-        for doubt in checks.doubts_about(arm, network):
-            doubting.setdefault(doubt, []).append(name)
-    checks.warn(
-        [
-            doubt if len(names) == len(arms) else f"in the arm {', '.join(names)}, {doubt}"
-            for doubt, names in doubting.items()
-        ]
-    )
+        doubts[name] = checks.doubts_about(arm, network)
+    checks.warn(checks.each_once(doubts))
 
 
 def tell_how_networks_were_read(arms: Mapping[str, Scenario], run_seed: int) -> None:

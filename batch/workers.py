@@ -1,4 +1,8 @@
-"""Sharing runs out among the cores."""
+"""Sharing the runs of one comparison out among the cores.
+
+Here every run's tables come back, in order, and an error stops everything with its traceback.
+A sweep needs the opposite (totals only, in any order, going on past failures), so it has its own.
+"""
 
 import math
 import threading

@@ -6,7 +6,6 @@ Each table stands between <!-- generated: NAME --> and <!-- end -->. A test fail
 """
 
 import inspect
-import json
 import re
 import typing
 from pathlib import Path
@@ -22,16 +21,10 @@ from epitrace.model.parts import Choice, Part, to_plain
 from epitrace.model.policies import Policy
 from epitrace.model.scenario import Scenario
 from epitrace.model.seeding import Seeding
+from epitrace.model.values import as_toml
 
 DOCS = Path(__file__).parent
 PAGES = ("scenario.md", "policies.md", "running.md")
-
-
-def as_toml(value):
-    if isinstance(value, dict):
-        items = ", ".join(f"{name} = {as_toml(item)}" for name, item in value.items())
-        return f"{{ {items} }}" if items else "{}"
-    return f"{value:g}" if isinstance(value, float) else json.dumps(value)
 
 
 def leaves_of(annotation):

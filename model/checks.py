@@ -1,7 +1,7 @@
 """The checks made just before a run, when the network is known too."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 
 from epitrace.model.errors import InputError, ScenarioWarning, unknown
@@ -44,6 +44,23 @@ def unused_parts(policy: Policy) -> Iterator[str]:
             and get_close_matches(name, hooks, cutoff=0.8)
         ):
             yield f"has a method that is never called: {unknown('hook', name, hooks)}"
+
+
+def each_once(by_arm: Mapping[str, Iterable[str]]) -> list[str]:
+    """Every remark about the arms once, naming its arms unless it holds for all."""
+    arms_of: dict[str, list[str]] = {}
+    for arm, remarks in by_arm.items():
+        for remark in dict.fromkeys(remarks):
+            arms_of.setdefault(remark, []).append(arm)
+    return [
+        remark if len(arms) == len(by_arm) else f"in the {arms_in_words(arms)}, {remark}"
+        for remark, arms in arms_of.items()
+    ]
+
+
+def arms_in_words(arms: list[str]) -> str:
+    *others, last = arms
+    return f"arms {', '.join(others)} and {last}" if others else f"arm {last}"
 
 
 def warn(doubts: list[str]) -> None:

@@ -41,6 +41,12 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield f"{prefix}{name}", value
 
 
+def split_arm(key: str) -> tuple[str | None, str]:
+    """Turn "arms.trace.days" into ("trace", "days"), and "days" into (None, "days")."""
+    table, arm, inner_key = [*key.split(".", 2), "", ""][:3]
+    return (arm, inner_key) if table == "arms" and inner_key else (None, key)
+
+
 def overlap(first: str, second: str) -> bool:
     """Whether two dotted keys are the same, or one holds the other."""
     return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")

@@ -17,7 +17,7 @@ from epitrace.model.errors import InputError, unknown
 from epitrace.model.networks import NetworkSource
 from epitrace.model.networks.source import GeneratedNetwork
 from epitrace.model.options import REQUIRED, option
-from epitrace.model.overrides import flatten, merge, nest, overlap, with_whole_tables
+from epitrace.model.overrides import flatten, merge, nest, overlap, split_arm, with_whole_tables
 from epitrace.model.parts import Part
 from epitrace.model.policies import Policy
 from epitrace.model.seeding import Seeding
@@ -193,8 +193,8 @@ class Scenario(Part):
         return value
 
     def _check_arm_exists(self, key: str, values: Mapping[str, Any]) -> None:
-        table, name, inner_key = [*str(key).split(".", 2), "", ""][:3]
-        if table == "arms" and inner_key and name not in self.arms and f"arms.{name}" not in values:
+        name, _ = split_arm(str(key))
+        if name is not None and name not in self.arms and f"arms.{name}" not in values:
             hint = f" To add an arm, first set arms.{name} to {{}}."
             raise InputError(unknown("arm", name, self.arms) + hint, key)
 
@@ -209,6 +209,14 @@ class Scenario(Part):
 
 
 ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def arms_asked_for(arms: str | Iterable[str] | None) -> list[str] | None:
+    """The `arms` of a front door, which may be one name. None means all."""
+    names = [arms] if isinstance(arms, str) else [] if arms is None else list(arms)
+    if len(set(names)) < len(names):
+        raise InputError("an arm is named twice. Name each once.")
+    return names or None
 
 
 def prepare(

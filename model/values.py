@@ -1,7 +1,9 @@
-"""Reading a value as someone types it, after `--set` or in a field of the app."""
+"""Values as someone types them, after `--set` or in a field of the app."""
 
+import json
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from epitrace.model.errors import InputError
@@ -27,6 +29,19 @@ def read_value(text: str) -> Any:
         if re.fullmatch(r"-?\.\d+", text):
             return float(text)
         return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def as_toml(value: Any) -> str:
+    """What `read_value` reads: plain data on one line, which the TOML writer cannot give."""
+    if isinstance(value, Mapping):
+        keys = [name if name.isidentifier() and name.isascii() else as_toml(name) for name in value]
+        pairs = (f"{key} = {as_toml(item)}" for key, item in zip(keys, value.values(), strict=True))
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_toml, value)) + "]"
+    if isinstance(value, bool | str):
+        return json.dumps(value, ensure_ascii=False)
+    return str(value).removesuffix(".0")
 
 
 def split_list(text: str) -> list[str]:

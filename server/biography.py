@@ -7,12 +7,13 @@ from typing import Any
 
 from epitrace.agents.belongings import Meeting, Order
 from epitrace.agents.person import Person
+from epitrace.batch.amounts import counted
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.networks.network import AGE_GROUPS
 from epitrace.model.policies import Isolation
 from epitrace.server.coming import next_lines
 from epitrace.server.lockstep import log_of
-from epitrace.server.sentences import Sentence, counted, in_words, line, listed, on_day, say
+from epitrace.server.sentences import Sentence, in_words, line, listed, on_day, say
 
 HISTORY_LINES = 30
 MOST_NAMES = 50
@@ -36,7 +37,7 @@ def biography(model: EpidemicModel, index: int, now: float) -> dict[str, Any]:
 
 def about(model: EpidemicModel, person: Person) -> str:
     network = model.network
-    facts = [counted(len(person.links), "link", "links")]
+    facts = [counted(len(person.links), "link")]
     if network.age_groups is not None:
         facts.append(f"aged {AGE_GROUPS[person.age_group]}")
     if network.regions is not None and network.region_names:

@@ -8,7 +8,7 @@ from typing import Any
 from epitrace.batch.replicates import warn_once
 from epitrace.model.checks import check_run_seed
 from epitrace.model.errors import InputError
-from epitrace.model.scenario import Scenario, ScenarioSource, prepare
+from epitrace.model.scenario import Scenario, ScenarioSource, arms_asked_for, prepare
 
 # Every person is a Python object, in each arm of each tab.
 MOST_PEOPLE = 500_000
@@ -52,8 +52,8 @@ def choose(
     network: object = None,
 ) -> Choices:
     """Unless arms are named, the baseline is shown beside the last arm."""
-    arms = [arms] if isinstance(arms, str) else arms
-    scenario = prepare(source, values, network, arms or None)
+    arms = arms_asked_for(arms)
+    scenario = prepare(source, values, network, arms)
     names = scenario.arm_names
     choices = Choices(
         scenario,

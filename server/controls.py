@@ -1,8 +1,6 @@
 """The app's controls, made from the declarations of whatever options a scenario has."""
 
 import datetime
-import json
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -17,8 +15,9 @@ from epitrace.model.overrides import flatten, overlap
 from epitrace.model.parts import Choice, Part, to_plain
 from epitrace.model.policies import Policy
 from epitrace.model.scenario import Scenario
+from epitrace.model.values import as_toml
 
-Path = tuple[str, ...]
+KeyPath = tuple[str, ...]
 """A dotted key in pieces, since the name of an arm may itself hold a dot."""
 
 TYPED = (int, float, str, tuple, list, dict, datetime.date)
@@ -27,7 +26,7 @@ TYPED = (int, float, str, tuple, list, dict, datetime.date)
 
 @dataclass(frozen=True)
 class Control:
-    path: Path
+    path: KeyPath
     style: Literal["number", "text", "switch", "menu", "kind", "section", "fixed"]
     value: Any
     declared: Declaration
@@ -37,7 +36,7 @@ class Control:
     """The one arm that it changes, if not all."""
 
     @property
-    def full_path(self) -> Path:
+    def full_path(self) -> KeyPath:
         return self.path if self.arm is None else ("arms", self.arm, *self.path)
 
     @property
@@ -67,7 +66,7 @@ class Control:
 
 def controls_for(scenario: Scenario, arms: tuple[str, ...], only: str | None) -> list[Control]:
     """One control for each option that the arms share, and one each where they differ."""
-    by_path: dict[Path, list[Control]] = {}
+    by_path: dict[KeyPath, list[Control]] = {}
     for arm in [only] if only else arms:
         for control in controls_of(scenario.for_arm(arm)):
             by_path.setdefault(control.path, []).append(replace(control, arm=arm))
@@ -84,7 +83,7 @@ def controls_for(scenario: Scenario, arms: tuple[str, ...], only: str | None) ->
 
 
 def controls_of(
-    part: Part, path: Path = (), parent: Declaration | None = None
+    part: Part, path: KeyPath = (), parent: Declaration | None = None
 ) -> Iterator[Control]:
     if isinstance(part, Choice) and not isinstance(part, Policy):
         yield kind_control(part, path, parent or Declaration())
@@ -121,7 +120,7 @@ def declared_for(part: Part, name: str, parent: Declaration | None) -> Declarati
 
 
 def controls_of_option(
-    value: Any, path: Path, option: FieldInfo, declared: Declaration
+    value: Any, path: KeyPath, option: FieldInfo, declared: Declaration
 ) -> Iterator[Control]:
     types = tuple(alternatives_in(option.annotation))
     part_class = next((t for t in types if isinstance(t, type) and issubclass(t, Part)), None)
@@ -141,14 +140,15 @@ def controls_of_option(
 
 
 def plain_control(
-    value: Any, path: Path, types: tuple[Any, ...], declared: Declaration
+    value: Any, path: KeyPath, types: tuple[Any, ...], declared: Declaration
 ) -> Iterator[Control]:
     choices = [str(item) for t in types if get_origin(t) is Literal for item in get_args(t)]
     types = tuple(get_origin(t) or t for t in types)
     if types == (bool,):
         yield Control(path, "switch", value, declared)
     elif choices and (value is None or str(value) in choices):
-        yield Control(path, "menu", value, declared, types, [""] * (NoneType in types) + choices)
+        offered = ["", *choices] if NoneType in types else choices
+        yield Control(path, "menu", value, declared, types, offered)
     elif bool in types:
         yield Control(path, "menu", value, declared, types, ["", "true", "false"])
     elif any(t in TYPED for t in types):
@@ -156,7 +156,7 @@ def plain_control(
         yield Control(path, "number" if is_number else "text", value, declared, types)
 
 
-def kind_control(part: Choice, path: Path, declared: Declaration) -> Control:
+def kind_control(part: Choice, path: KeyPath, declared: Declaration) -> Control:
     kinds = [kind for kind, other in part.kinds.items() if not needs_outside_data(other)]
     current = part.to_table()["kind"]
     summary = (type(part).__doc__ or declared.help).strip().splitlines()[0]
@@ -191,18 +191,3 @@ def as_text(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     return as_toml(to_plain(value))
-
-
-def as_toml(value: Any) -> str:
-    """On one line, which the TOML writer cannot be asked for."""
-    if isinstance(value, Mapping):
-        keys = [name if name.isidentifier() and name.isascii() else as_toml(name) for name in value]
-        pairs = (f"{key} = {as_toml(item)}" for key, item in zip(keys, value.values(), strict=True))
-        return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(as_toml, value)) + "]"
-    if isinstance(value, bool | str):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, float) and math.isfinite(value) and abs(value) < 1e15:
-        return repr(value).removesuffix(".0")
-    return str(value)

@@ -14,7 +14,7 @@ from epitrace.model.parts import Choice, to_plain
 from epitrace.model.policies import Policy
 from epitrace.model.scenario import Scenario
 from epitrace.model.values import read_value
-from epitrace.server.controls import Control, Path
+from epitrace.server.controls import Control, KeyPath
 
 LONGEST_TEXT = 2000
 STARTING_OPTIONS = {"screening": {"rate": 0.02}}
@@ -77,7 +77,7 @@ def as_kind(part: Choice, control: Control, kind: str) -> dict[str, Any]:
     return {"kind": kind, **to_plain({name: values[name] for name in fields if name in values})}
 
 
-def with_value(scenario: Scenario, path: Path, value: Any) -> Scenario:
+def with_value(scenario: Scenario, path: KeyPath, value: Any) -> Scenario:
     """Unlike `Scenario.with_values`, this replaces a table whole, so that a row can be deleted."""
     # Naming an option unsets its alternatives, which merely emptying its box should not.
     opened = path[:-1] if value is None else path

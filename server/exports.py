@@ -13,9 +13,8 @@ from epitrace.model.errors import InputError
 from epitrace.model.options import names_a_file
 from epitrace.model.scenario import Scenario, prepare
 from epitrace.model.scenario_files import plain_arm, stamp
-from epitrace.model.values import read_value
+from epitrace.model.values import as_toml, read_value
 from epitrace.server.choices import Choices
-from epitrace.server.controls import as_toml
 from epitrace.server.lockstep import Lockstep
 
 SCENARIO_FILE = "scenario.toml"

@@ -5,10 +5,11 @@ from itertools import groupby
 from typing import Any
 
 from epitrace.agents.person import Person
+from epitrace.batch.amounts import counted
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.event_log import Entry
 from epitrace.server.lockstep import log_of
-from epitrace.server.sentences import Sentence, counted, entering, in_words, line, listed, say
+from epitrace.server.sentences import Sentence, entering, in_words, line, listed, say
 
 DEEDS = {
     "cured": "is cured",
@@ -63,9 +64,7 @@ def deeds_in(model: EpidemicModel, story: list[Entry]) -> Iterator[Sentence]:
         if event == "infected" and entries[-1].other is not None:
             yield say("infects ", listed([entry.person for entry in entries if entry.other]))
         elif event == "named":
-            yield say(
-                "" if place else "has ", counted(len(entries), "contact", "contacts"), " to trace"
-            )
+            yield say("" if place else "has ", counted(len(entries), "contact"), " to trace")
         else:
             yield from (deed_of(model, entry) for entry in entries)
 

@@ -7,6 +7,7 @@ import pandas as pd
 from epitrace.model.theory import theory, why_no_theory
 from epitrace.server.choices import Choices
 from epitrace.server.lockstep import Lockstep
+from epitrace.server.sentences import as_sentence
 
 
 def theory_curves(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def theory_curves(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
             daily = prediction.daily[prediction.daily["arm"] == name]
             curves[name] = curves_from(daily, lockstep.models[name].network.people)
         notes.append(f"Dashed: the mean that the {prediction.equations} expect.")
-        notes += [caution[0].upper() + caution[1:] for caution in prediction.cautions]
+        notes += map(as_sentence, prediction.cautions)
     return {"curves": list(curves.values()), "note": " ".join(notes)}
 
 

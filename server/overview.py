@@ -13,7 +13,7 @@ from epitrace.server.choices import Choices
 from epitrace.server.controls import as_text
 from epitrace.server.frames import role_of
 from epitrace.server.lockstep import Lockstep
-from epitrace.server.sentences import in_words
+from epitrace.server.sentences import as_sentence, in_words
 
 OWN_SCENARIO = ""
 """In the menu of scenarios, the one that the app was started with."""
@@ -94,8 +94,6 @@ def in_brief(value: Any) -> str:
 
 
 def doubts(lockstep: Lockstep) -> list[str]:
-    arms_by_doubt: dict[str, list[str]] = {}
-    for name, model in lockstep.models.items():
-        for doubt in checks.doubts_about(model.settings, model.network):
-            arms_by_doubt.setdefault(doubt, []).append(name)
-    return [f"In {' and '.join(arms)}, {doubt}" for doubt, arms in arms_by_doubt.items()]
+    models = lockstep.models.items()
+    by_arm = {name: checks.doubts_about(model.settings, model.network) for name, model in models}
+    return list(map(as_sentence, checks.each_once(by_arm)))

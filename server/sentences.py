@@ -32,10 +32,6 @@ def listed(people: Sequence[Person], most: int = 4) -> Sentence:
     return say(*pieces[1:])
 
 
-def counted(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"
-
-
 def on_day(time: float) -> str:
     return f"day {time:.0f}" if float(time).is_integer() else f"day {time:.2f}"
 
@@ -46,6 +42,11 @@ def line(time: float, sentence: Sentence) -> dict[str, Any]:
 
 def in_words(name: str) -> str:
     return name.replace("_", " ")
+
+
+def as_sentence(remark: str) -> str:
+    """With a capital, unless it starts with a dotted key."""
+    return remark if "." in remark.split()[0] else remark[0].upper() + remark[1:]
 
 
 def entering(state: State) -> str:

@@ -36,7 +36,7 @@ def command(
     engine: options.Engine = "auto",
     jobs: options.Jobs = None,
 ) -> None:
-    """Draw a published study's figures, and set its numbers beside ours."""
+    """Redraw a published study, with its numbers beside ours."""
     from epitrace.batch.studies import report, reproduce
 
     folder = (out or Path(f"{study}-study")).expanduser()

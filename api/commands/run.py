@@ -32,7 +32,7 @@ def command(
 
     results = run(
         scenario,
-        arms=arms or None,
+        arms=arms,
         values=options.read_settings(settings, columns, people),
         network=network,
         runs=runs,

@@ -31,7 +31,7 @@ def command(
     ] = 8765,
     no_open: Annotated[bool, Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
-    """Watch one outbreak under two policies, side by side, in the browser."""
+    """Watch one outbreak under two policies, in the browser."""
     from epitrace.server.serving import address_of, listen, serve
 
     with listen(host, port) as listener:

@@ -62,7 +62,7 @@ def command(
         whole=whole,
         during=read_pair(during),
         theory=theory,
-        arms=arms or None,
+        arms=arms,
         values=options.read_settings(settings, columns, people),
         network=network,
         runs=runs,

@@ -60,7 +60,7 @@ def command(
             scenario,
             read_vary(vary, samples is not None),
             samples=samples,
-            arms=arms or None,
+            arms=arms,
             values=options.read_settings(settings, columns, people),
             network=network,
             runs=runs,

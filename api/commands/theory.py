@@ -30,7 +30,7 @@ def command(
 
     prediction = theory(
         scenario,
-        arms=arms or None,
+        arms=arms,
         values=options.read_settings(settings, columns, people),
         network=network,
         run_seed=run_seed,

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from epitrace.batch.amounts import amount, rounded
 from epitrace.batch.comparison import summarise
 from epitrace.batch.plots import COSTS, words_for
 from epitrace.batch.results import Results
 from epitrace.batch.sweeps import SweepResults, profiles
-from epitrace.batch.sweeps.printing import amount, short
+from epitrace.batch.sweeps.printing import short
 
 MOST_POINTS_JUDGED = 500
 FEW_NETWORKS = 5
@@ -40,13 +41,14 @@ def of_sweep(results: SweepResults, outcome: str) -> list[str]:
 
 
 def named(outcome: str) -> str:
-    return "the " * outcome.startswith(("attack_", "peak_", "mean_")) + words_for(outcome)
+    words = words_for(outcome)
+    return f"the {words}" if outcome.startswith(("attack_", "peak_", "mean_")) else words
 
 
 def few_networks(runs: pd.DataFrame) -> list[str]:
     count = runs["network_number"].nunique()
     advice = f"The runs are on only {count} networks, so the intervals are wide. Make more runs."
-    return [advice] * (1 < count < FEW_NETWORKS)
+    return [advice] if 1 < count < FEW_NETWORKS else []
 
 
 def ranked(runs: pd.DataFrame) -> list[Any]:
@@ -87,7 +89,7 @@ def compare(row: Any, baseline: Any, outcome: str) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.095 else f"{100 * share:.2g}%"
+    return f"{share:.0%}" if share >= 0.095 else f"{rounded(100 * share)}%"
 
 
 def costs(runs: pd.DataFrame, baseline: str, arm: str) -> list[str]:
@@ -117,7 +119,7 @@ def describe_range(results: SweepResults, outcome: str) -> str:
         for point in (means.idxmin(), means.idxmax())
     )
     is_noise = results.importance(outcome)["within_noise"].all()
-    doubt = ", but that is within the noise" * bool(is_noise)
+    doubt = ", but that is within the noise" if is_noise else ""
     return f"The mean of {named(outcome)} goes from {low} to {high}{doubt}."
 
 
@@ -131,24 +133,24 @@ def describe_spread(results: SweepResults, runs: pd.DataFrame, arm: str, outcome
         f"{ratios[point]:.2f} at {place_of(results, point)}"
         for point in (ratios.idxmin(), ratios.idxmax())
     )
-    sentences = [f"Its ratio to '{baseline}' goes from {low} to {high}."]
+    sentences = []
+    if ratios.nunique() > 1:
+        sentences.append(f"Its ratio to '{baseline}' goes from {low} to {high}.")
     if len(means) <= MOST_POINTS_JUDGED:
         summary = results._summary_of([outcome], MOST_POINTS_JUDGED)
-        unsure = profiles.is_within_noise(summary[summary["arm"] == arm]).sum()
-        where = f"At {unsure} of the {len(means)} points"
-        sentences += [f"{where}, the difference is within the noise."] * bool(unsure)
-    return sentences[ratios.nunique() == 1 :]
+        if unsure := profiles.is_within_noise(summary[summary["arm"] == arm]).sum():
+            where = f"At {unsure} of the {len(means)} points"
+            sentences.append(f"{where}, the difference is within the noise.")
+    return sentences
 
 
 def describe_keys(results: SweepResults, outcome: str) -> list[str]:
     """For the last arm, which by custom has every policy."""
     table, arm = results.importance(outcome), results.arms[-1]
     rows = table[table["arm"] == arm]
-    clear, unsure = (
-        rows[~rows["within_noise"].astype(bool)],
-        rows[rows["within_noise"].astype(bool)],
-    )
-    where = f" in '{arm}'" * (len(results.arms) > 1)
+    is_noise = rows["within_noise"].astype(bool)
+    clear, unsure = rows[~is_noise], rows[is_noise]
+    where = f" in '{arm}'" if len(results.arms) > 1 else ""
     sentences = []
     if len(clear) and len(rows) > 1:
         key, share = clear.iloc[0][["key", "share_of_variance"]]

@@ -1,36 +1,31 @@
 """Putting the page together."""
 
-import base64
 import io
 import os
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import jinja2
 from matplotlib.figure import Figure
 
 from epitrace.batch import plots, storage
+from epitrace.batch.amounts import counted
 from epitrace.batch.loading import load
+from epitrace.batch.pages import Picture, fill
 from epitrace.batch.reports import findings, predictions, tables
 from epitrace.batch.reports.repeating import command_for
 from epitrace.batch.results import Results
 from epitrace.batch.sweeps import SweepResults, profiles
 from epitrace.batch.sweeps import plots as sweep_plots
 from epitrace.batch.sweeps.points import describe_point
-from epitrace.batch.sweeps.printing import counted, extent
+from epitrace.batch.sweeps.printing import extent
 from epitrace.model.errors import InputError
 from epitrace.model.overrides import flatten
 from epitrace.model.parts import PYTHON_ONLY
 
 MOST_KEYS_DRAWN = 4
-
-
-class Picture(NamedTuple):
-    title: str
-    png: str
 
 
 def report(
@@ -73,14 +68,8 @@ def render(results: Results | SweepResults, outcome: str) -> str:
     content = (
         of_run(results, outcome) if isinstance(results, Results) else of_sweep(results, outcome)
     )
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("epitrace.batch.reports", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return fill(
+        "results.html",
         title=scenario.get("description") or "Results",
         version=scenario.get("epitrace_version", ""),
         arms={arm: describe_point(changes) for arm, changes in arms.items()},
@@ -166,4 +155,4 @@ def figures_of(
 def picture(title: str, figure: Figure) -> Picture:
     file = io.BytesIO()
     figure.savefig(file, format="png", metadata={"Software": None})
-    return Picture(title, base64.b64encode(file.getvalue()).decode())
+    return Picture(title, file.getvalue())

@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from epitrace.batch.amounts import amount, ratio_text
 from epitrace.batch.plots import words_for
 from epitrace.batch.printing import EXTRAS, HEADLINES
 from epitrace.batch.sweeps import SweepResults
-from epitrace.batch.sweeps.printing import amount, ratio_text, short
+from epitrace.batch.sweeps.printing import short
 
 MOST_POINTS = 200
 MOST_FAILURES = 20
+NOISE = "within the noise"
 
 
 class Cell(NamedTuple):
@@ -54,7 +56,7 @@ def of_sweep(results: SweepResults, outcome: str) -> Table:
     outcomes, count = outcomes_to_show(results.runs, outcome), len(results.points)
     note = f"These are the first {MOST_POINTS} of {count:,} points; --csv writes them all."
     summary = results._summary_of(outcomes, MOST_POINTS)
-    return of_summary(summary, results.keys, outcomes, note * (count > MOST_POINTS))
+    return of_summary(summary, results.keys, outcomes, note if count > MOST_POINTS else "")
 
 
 def mean_cell(row: dict[str, Any]) -> Cell:
@@ -65,7 +67,7 @@ def mean_cell(row: dict[str, Any]) -> Cell:
 def ratio_cell(row: dict[str, Any]) -> Cell:
     ratio, low, high = row["ratio"], row["ratio_low"], row["ratio_high"]
     is_noise = not (math.isnan(ratio) or high < 1 or low > 1)
-    return Cell(ratio_text(ratio, low, high), "within the noise" * is_noise)
+    return Cell(ratio_text(ratio, low, high), NOISE if is_noise else "")
 
 
 def of_importance(importance: pd.DataFrame, outcome: str) -> Table:
@@ -74,7 +76,7 @@ def of_importance(importance: pd.DataFrame, outcome: str) -> Table:
             Cell(row.arm),
             Cell(row.key),
             Cell(f"{row.share_of_variance:.1%}"),
-            Cell(amount(outcome, round(row.swing, 9)), "within the noise" * row.within_noise),
+            Cell(amount(outcome, round(row.swing, 9)), NOISE if row.within_noise else ""),
         ]
         for row in importance.itertuples()
     ]
@@ -88,6 +90,6 @@ def of_importance(importance: pd.DataFrame, outcome: str) -> Table:
 def of_failures(results: SweepResults) -> Table:
     failures = results.failures.drop(columns="point")
     listed = failures[:MOST_FAILURES].to_dict("records")
-    note = f"These are the first {MOST_FAILURES}." * (len(failures) > MOST_FAILURES)
+    note = f"These are the first {MOST_FAILURES}." if len(failures) > MOST_FAILURES else ""
     rows = [[Cell(short(value)) for value in row.values()] for row in listed]
     return Table(list(failures), rows, failures.shape[1], note)

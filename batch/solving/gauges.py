@@ -93,7 +93,7 @@ class Equations:
             if self.outcome not in prediction.outcomes:
                 problem = unknown("such outcome as", self.outcome, prediction.outcomes.columns)
                 raise InputError(f"in the {prediction.equations}, {problem}", "target")
-            self.cautions = [*prediction.cautions, *[BASIC] * (self.outcome == REPRODUCTION)]
+            self.cautions = prediction.cautions + ([BASIC] if self.outcome == REPRODUCTION else [])
             tables.append(prediction.outcomes.reset_index(drop=True).assign(network_number=0))
         return tables
 

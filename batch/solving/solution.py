@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from epitrace.batch.amounts import counted, rounded
 from epitrace.batch.intervals import Estimate
 from epitrace.batch.solving.targets import Target
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+DIGITS = 4
 RELATIONS = {"=": "equal to", "<=": "at most", ">=": "at least"}
 
 
@@ -82,13 +84,13 @@ class Solution:
 
     def __repr__(self) -> str:
         outcome, relation, level = self.target
-        goal = figure(self.level)
+        goal = rounded(self.level, DIGITS)
         goal = f"that of the arm '{level}', {goal}" if isinstance(level, str) else goal
-        method = f"{self.runs:,} run{'s' * (self.runs != 1)} at each value (seed {self.seed}, "
+        method = f"{counted(self.runs, 'run')} at each value (seed {self.seed}, "
         method = "the equations" if self.engine == "theory" else f"{method}{self.engine} engine)"
         parts = [f"Target: {outcome} {RELATIONS[relation]} {goal}. From {method}."]
         parts += [f"{arm}: {self._describe(arm, answer)}" for arm, answer in self.answers.items()]
-        return "\n\n".join([*parts, *self.cautions])
+        return "\n\n".join([*parts, *(f"Caution: {caution}" for caution in self.cautions)])
 
     def _describe(self, arm: str, answer: Answer) -> str:
         outcome, achieved = self.target.outcome, with_interval(answer.achieved)
@@ -97,14 +99,15 @@ class Solution:
         if answer.value is None:
             means = self.trials.loc[self.trials["arm"] == arm, "mean"]
             if means.nunique() == 1:
-                remark = f"It makes no difference here: {outcome} stays {figure(means.iloc[0])}."
+                same = rounded(means.iloc[0], DIGITS)
+                remark = f"It makes no difference here: {outcome} stays {same}."
             else:
                 remark = f"The nearest that {outcome} came is {achieved}."
-            doubt = " That is within the noise: more runs may find a value." * is_blurred
+            doubt = " That is within the noise: more runs may find a value." if is_blurred else ""
             return f"no value of {self.key} {span} meets the target.\n  {remark}{doubt}"
         there = f"\n  There, {outcome} is {achieved}."
         if answer.meaning == "everywhere":
-            doubt = " That is within the noise of the limit." * is_blurred
+            doubt = " That is within the noise of the limit." if is_blurred else ""
             everywhere = f"every value of {self.key} that was tried {span} meets the target"
             return f"{everywhere}, even {exactly(answer.value)}.{there}{doubt}"
         which = "" if answer.meaning == "equal" else f", the {answer.meaning} value that meets it"
@@ -127,10 +130,6 @@ def exactly(value: float) -> str:
     return f"{value:.12g}"
 
 
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-
-
 def with_interval(estimate: Estimate) -> str:
-    mean, low, high = map(figure, estimate)
+    mean, low, high = (rounded(number, DIGITS) for number in estimate)
     return mean if math.isnan(estimate.low) or low == high else f"{mean} ({low} to {high})"

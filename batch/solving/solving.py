@@ -23,7 +23,8 @@ from epitrace.batch.sweeps import keys
 from epitrace.batch.sweeps.workers import Workers
 from epitrace.model import checks
 from epitrace.model.errors import InputError
-from epitrace.model.scenario import ONLY_ARM, Scenario, ScenarioSource, prepare
+from epitrace.model.overrides import split_arm
+from epitrace.model.scenario import Scenario, ScenarioSource, arms_asked_for, prepare
 from epitrace.model.scenario_files import stamp
 
 WIDEST = 256
@@ -61,13 +62,13 @@ def solve(
     whole numbers. `during` gives the first and last day of infection of the cases whose
     reproduction number is meant. With `theory`, the equations take the place of simulation.
     """
-    arms = [arms] if isinstance(arms, str) else arms
-    prepared = prepare(scenario, values, network, arms or None)
+    arms = arms_asked_for(arms)
+    prepared = prepare(scenario, values, network, arms)
     goal, seeds = read_target(target, prepared), run_seeds(seed, runs)
     span, days = check_pair(between, "between"), check_pair(during, "during")
     if days and (theory or goal.outcome != REPRODUCTION):
         raise InputError(f"applies only to a simulated {REPRODUCTION}. Leave it out.", "during")
-    own_arm, inner_key = keys.split_arm(key)
+    own_arm, inner_key = split_arm(key)
     solved = resolve_arms(prepared, arms_to_solve(prepared, arms, own_arm, goal))
     if out is not None:
         storage.check_empty(Path(out).expanduser(), overwrite)
@@ -84,7 +85,8 @@ def solve(
         level = level_of(goal, prepared, gauge)
         answers = {question.name: question.answer(level, seeds[0]) for question in questions}
     trials = pd.concat([question.trials() for question in questions], ignore_index=True)
-    cautions = list(dict.fromkeys(note for question in questions for note in question.cautions))
+    checks.warn(checks.each_once({question.name: question.doubts for question in questions}))
+    cautions = checks.each_once({question.name: question.cautions for question in questions})
     mean, count = float(pd.Series(level).mean()), 0 if theory else len(seeds)
     solution = Solution(key, goal, mean, answers, trials, count, int(seed), gauge.engine, cautions)
     if out is not None:
@@ -141,7 +143,8 @@ class Question:
     readings: dict[float, Reading] = field(default_factory=dict)
     cautions_at: dict[float, list[str]] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
-    """Those that hold at the answer."""
+    doubts: list[str] = field(default_factory=list)
+    """These and the cautions are those that hold at the answer."""
 
     def __post_init__(self) -> None:
         number = keys.number_for(self.arm, self.key, self.between or (1, 2, 0.5))
@@ -165,11 +168,8 @@ class Question:
         achieved = self.readings[chosen].outcome
         if math.isnan(achieved.low):
             low = high = None
-        self.cautions = [
-            f"Caution: {note.replace(f'arm {ONLY_ARM},', f'arm {self.name},')}"
-            for note in self.cautions_at[chosen]
-        ]
-        self.warn_about(chosen, run_seed)
+        self.cautions = self.cautions_at[chosen]
+        self.doubts = self.doubts_at(chosen, run_seed)
         tried = min(self.readings), self.high if value is not None else max(self.readings)
         return Answer(value, low, high, meaning, achieved, tried)
 
@@ -195,10 +195,9 @@ class Question:
         if self.progress:
             print(f"{self.name}, {self.key}={exactly(value)}: {result}", file=sys.stderr)
 
-    def warn_about(self, value: float, run_seed: int) -> None:
+    def doubts_at(self, value: float, run_seed: int) -> list[str]:
         arm = self.arm.with_values({self.key: value or max(self.readings)})
-        doubts = checks.doubts_about(arm, arm.network.network_for(run_seed))
-        checks.warn([f"in the arm {self.name}, {doubt}" for doubt in doubts])
+        return checks.doubts_about(arm, arm.network.network_for(run_seed))
 
     def trials(self) -> pd.DataFrame:
         rows = [

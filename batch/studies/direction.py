@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
-from scipy.special import ndtri
 
-from epitrace.batch.intervals import LEVEL, Estimate
+from epitrace.batch.intervals import NORMAL_MARGIN, Estimate
 from epitrace.batch.plots import distances_to_ends, new_figure, palette_for
 from epitrace.batch.studies import drawing
 from epitrace.batch.studies.study import Study
@@ -28,6 +27,7 @@ NEVER_INFECTED = {
     (0.3, 1): (1269, 1368, 1923),
 }
 DEGREE_CONFINED = {(0.13, 1): (5.99, 6.44, 7.07), (0.3, 1): (6.21, 6.54, 6.95)}
+ONE_RUN = "The report's number is of one run."
 RECOVERED_TOO = "In this arm the report's program also quarantines people who have recovered."
 
 
@@ -88,13 +88,9 @@ def compare(
         for arm, theirs in zip(TRACING, numbers, strict=True):
             row = ours.loc[chance, arm]
             spread = 0 if math.isnan(row["sd"]) else row["sd"] / math.sqrt(their_runs)
-            margin = ndtri((1 + LEVEL) / 2) * spread
+            margin = NORMAL_MARGIN * spread
             what = f"{name}: {arm}, {chance:.0%} detection"
-            why = (
-                why_both
-                if arm == "both"
-                else "The report's number is of one run." * (their_runs == 1)
-            )
+            why = why_both if arm == "both" else ONE_RUN if their_runs == 1 else ""
             study.compare(number(what, theirs, margin, estimate_in(row), style, why))
 
 

@@ -1,5 +1,6 @@
 """Multi-hop testing: what it buys and costs, by the Markov-chain equations."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import pandas as pd
 
 from epitrace.batch.solving import solve
 from epitrace.batch.studies import multihop_checks, multihop_figures
+from epitrace.batch.studies.multihop_checks import COVERAGE, RISK
 from epitrace.batch.studies.study import Study, Tables
 from epitrace.batch.studies.verdicts import claim, number
 from epitrace.model.errors import InputError
@@ -15,7 +17,6 @@ from epitrace.model.scenario import Scenario, prepare
 from epitrace.model.theory import theory
 
 TITLE = "Kim, Saeedi Bidokhti and Sarkar (2023): multi-hop contact tracing"
-RISK, COVERAGE = "contacts.probability", "policies.tracing.coverage"
 RANDOM_TESTS = "policies.screening.probability"
 COPENHAGEN = (672, 32_689)
 """People and links."""
@@ -84,7 +85,7 @@ def reproduce(study: Study, size: Size) -> None:
 def with_network(study: Study) -> Scenario:
     values = {}
     if columns := study.files.get("columns"):
-        values["network.columns"] = [role.strip() for role in columns.split(",")]
+        values["network.columns"] = columns
     if people := study.files.get("people"):
         values["network.people_file"] = people
     if values and "network" not in study.files:
@@ -194,7 +195,7 @@ def at_equal_cost(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, fl
     chance = solve(scenario, key, "tests=hops2", theory=True, progress=False).value
     outcomes = theory(scenario, arms=["hops1", "hops2"], values={key: chance or 0}).outcomes
     ratios = (outcomes.loc["hops2"] / outcomes.loc["hops1"])[["infections", "tests"]]
-    return {"coverage": values[COVERAGE], **ratios.where([chance is not None] * 2)}
+    return {"coverage": values[COVERAGE], **(ratios * math.nan if chance is None else ratios)}
 
 
 def show_fatigue(study: Study, scenario: Scenario, coverages: list[float], unless: str) -> None:

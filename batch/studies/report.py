@@ -1,13 +1,12 @@
 """A study's report: one page that needs no other file, and the same verdicts as text."""
 
-import base64
 import shlex
 import textwrap
 from collections import Counter
 
-import jinja2
 import pandas as pd
 
+from epitrace.batch.pages import Picture, fill
 from epitrace.batch.printing import text_table
 from epitrace.batch.spreadsheets import write_csv
 from epitrace.batch.studies.study import Study
@@ -22,16 +21,12 @@ def write(study: Study, title: str, command: list[str]) -> None:
     write_csv(
         pd.DataFrame(study.verdicts, columns=Verdict._fields), study.folder / "comparison.csv"
     )
-    pictures = {
-        caption: base64.b64encode((study.folder / name).read_bytes()).decode()
+    pictures = [
+        Picture(caption, (study.folder / name).read_bytes())
         for name, caption in study.figures.items()
-    }
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("epitrace.batch.studies", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    page = environment.get_template(PAGE).render(
+    ]
+    page = fill(
+        "study.html",
         title=title,
         study=study,
         tally=tally(study),

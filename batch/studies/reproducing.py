@@ -83,7 +83,7 @@ def command_for(
     name: str, full: bool, runs: int | None, seed: int, given: Mapping[str, Any]
 ) -> list[str]:
     """Files go by their names alone, since a report may be passed on."""
-    words = ["epitrace", "reproduce", name, *["--full"] * full]
+    words = ["epitrace", "reproduce", name, *(["--full"] if full else [])]
     for option, value in {"runs": runs, "seed": seed if seed != 1 else None, **given}.items():
         if value is not None:
             words += [f"--{option}", str(getattr(value, "name", value))]

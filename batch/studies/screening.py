@@ -127,9 +127,8 @@ def show_equations(study: Study, runs: int) -> None:
     for form, rate in product(FORMS, (0, 0.5)):
         what = f"The {form} equations follow the simulation at tracing rate {rate}: largest gap"
         why = MISSING_TERM if rate else "They start from K - 1 infected neighbours a seed, not K."
-        study.compare(
-            claim(what, gaps.loc[rate, form], ".3f", below=CLOSE, why=why * (form == "published"))
-        )
+        known_why = why if form == "published" else ""
+        study.compare(claim(what, gaps.loc[rate, form], ".3f", below=CLOSE, why=known_why))
 
 
 def show_critical_rate(study: Study, rates: int) -> None:

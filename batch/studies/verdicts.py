@@ -50,7 +50,7 @@ def claim(
     if above < low and high < below:
         return Verdict(what, bound, show(ours, style), AGREES)
     verdict = DIFFERS if high <= above or low >= below else UNCLEAR
-    return Verdict(what, bound, show(ours, style), verdict, why * (verdict == DIFFERS))
+    return Verdict(what, bound, show(ours, style), verdict, why if verdict == DIFFERS else "")
 
 
 def ends(ours: Estimate | float) -> Estimate:

@@ -19,12 +19,6 @@ class Number(NamedTuple):
         return isinstance(self.value, int)
 
 
-def split_arm(key: str) -> tuple[str | None, str]:
-    """Turn "arms.trace.days" into ("trace", "days"), and "days" into (None, "days")."""
-    table, arm, inner_key = [*key.split(".", 2), "", ""][:3]
-    return (arm, inner_key) if table == "arms" and inner_key else (None, key)
-
-
 def number_at(arm: Scenario, key: str) -> Number | None:
     """None if the key is not set in this arm, or holds something else."""
     value: Any = arm

@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
 
 from epitrace.batch import plots
+from epitrace.batch.amounts import amount
 from epitrace.batch.plots import as_text, label_outcome, new_figure, palette_for
 from epitrace.batch.sweeps import profiles
-from epitrace.batch.sweeps.printing import amount, short
+from epitrace.batch.sweeps.printing import short
 from epitrace.model.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ def check_keys(results: "SweepResults", keys: Sequence[str]) -> None:
 def compared_arms(results: "SweepResults", ratio: bool) -> list[str]:
     if ratio and len(results.arms) < 2:
         raise InputError("a ratio needs two arms, and this sweep has one. Leave out `ratio`.")
-    return results.arms[ratio:]
+    return results.arms[1:] if ratio else results.arms
 
 
 def averaged_over(results: "SweepResults", shown: Sequence[str]) -> str:
@@ -115,8 +116,8 @@ def lines(
         figure,
         "Means with their 90% intervals.",
         averaged_over(results, [key, *others]),
-        "Neighbouring values are taken together." * profiles.is_binned(points, key),
-        "Dashes and crosses are the equations." * (predicted is not None),
+        "Neighbouring values are taken together." if profiles.is_binned(points, key) else "",
+        "" if predicted is None else "Dashes and crosses are the equations.",
     )
     return figure
 
@@ -138,7 +139,7 @@ def draw_line(axis: Axes, line: pd.DataFrame, values: pd.Series, shift: float, *
     places = np.array([levels.index(level) for level in line.x]) + shift
     axis.errorbar(places, line.middle, np.clip(errors, 0, None), fmt="o", **look)
     names = [textwrap.fill(label(level), 16) for level in levels]
-    axis.set_xticks(range(len(levels)), names, rotation=45 * (len(levels) > 5))
+    axis.set_xticks(range(len(levels)), names, rotation=45 if len(levels) > 5 else 0)
     axis.set_xlim(-0.5, len(levels) - 0.5)
 
 
@@ -193,7 +194,7 @@ def heatmap(
     if mesh is not None:
         bar = figure.colorbar(mesh, ax=axes)
         label_lines(bar.ax, "", outcome, results.arms[0] if ratio else None)
-    noise = "A ratio in brackets is within the noise of 1." * ratio
+    noise = "A ratio in brackets is within the noise of 1." if ratio else ""
     caption(figure, "Means over the runs.", noise, averaged_over(results, keys))
     return figure
 
@@ -238,7 +239,7 @@ def tradeoff(results: "SweepResults") -> Figure:
         axis.set(xlabel=plots.COSTS[cost], ylim=(0, None))
         axis.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes[0].legend(title="arm")
-    joined = f"Lines follow {along}." * is_joined
+    joined = f"Lines follow {along}." if is_joined else ""
     caption(figure, "A dot is the mean at one point. Lower and further left is better.", joined)
     return figure
 
@@ -270,8 +271,8 @@ def curves(results: "SweepResults") -> Figure:
     axes[-1].legend(
         title=as_text(",\n".join(results.keys)), fontsize="small", title_fontsize="small"
     )
-    some = f"{len(chosen)} of the {len(ordered):,} points are shown." * (len(chosen) < len(ordered))
-    caption(figure, "Means over the runs.", some)
+    some = f"{len(chosen)} of the {len(ordered):,} points are shown."
+    caption(figure, "Means over the runs.", some if len(chosen) < len(ordered) else "")
     return figure
 
 

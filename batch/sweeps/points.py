@@ -1,7 +1,6 @@
 """The points of a sweep. A point gives a value to each varied key."""
 
 import itertools
-import json
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,10 +13,11 @@ import pyarrow as pa
 from epitrace.batch.sweeps import keys
 from epitrace.model import checks
 from epitrace.model.errors import InputError
+from epitrace.model.overrides import split_arm
 from epitrace.model.parts import Part, to_plain
 from epitrace.model.policies.tracing.step import Step
 from epitrace.model.scenario import Scenario
-from epitrace.model.values import read_value, split_list
+from epitrace.model.values import as_toml, read_value, split_list
 
 MOST_POINTS = 100_000
 Point = dict[str, Any]
@@ -113,7 +113,7 @@ def stratified(
     low, high = sorted(values)
     if not math.isfinite(high - low):
         raise InputError("a range to sample needs two finite ends.", key)
-    own_arm, inner_key = keys.split_arm(key)
+    own_arm, inner_key = split_arm(key)
     if keys.number_for(scenario.for_arm(own_arm or arm), inner_key, values).is_whole:
         low, high = math.ceil(low), math.floor(high)
         return [low + int(share * (high - low + 1)) for share in shares]
@@ -149,14 +149,6 @@ def as_setting(value: Any) -> str:
         text = str(value)
         return text if read_value(text) == text and split_list(text) == [text] else as_toml(text)
     return as_toml(to_plain(value)) if value is not None else "none"
-
-
-def as_toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(as_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
 def as_shown(value: Any) -> str:

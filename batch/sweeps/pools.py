@@ -54,7 +54,9 @@ class Processes:
 
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
-        self.executor = loky.ProcessPoolExecutor(jobs, initializer=serve, initargs=(os.getpid(),))
+        self.executor = loky.ProcessPoolExecutor(
+            jobs, initializer=start_worker, initargs=(os.getpid(),)
+        )
         with ignoring_ctrl_c():  # the workers take that over, and so do not die while they import
             self.executor.submit(int)
 
@@ -77,7 +79,7 @@ def ignoring_ctrl_c() -> Iterator[None]:
         yield
 
 
-def serve(parent: int) -> None:
+def start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed."""
 
     def watch() -> None:

@@ -7,8 +7,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epitrace.batch.comparison import SHARES, summarise
-from epitrace.batch.printing import HEADLINES, LEGEND, number, percentage, text_table
+from epitrace.batch.amounts import amount, counted, ratio_text
+from epitrace.batch.comparison import summarise
+from epitrace.batch.printing import HEADLINES, LEGEND, text_table
 from epitrace.batch.sweeps.points import as_shown, describe_point
 
 if TYPE_CHECKING:
@@ -25,7 +26,8 @@ def describe(results: "SweepResults") -> str:
     shown = min(points, max(1, MOST_LINES // arms))
     parts = [extent(results)]
     if table := means_table(results, shown, shown * arms * runs <= MOST_RUNS_FOR_INTERVALS):
-        parts[0] += f" Here are the first {shown} points." * (shown < points)
+        if shown < points:
+            parts[0] += f" Here are the first {shown} points."
         parts.append(f"{table}\n{LEGEND}")
     if results.manifest["failed"]:
         parts.append(describe_failures(results))
@@ -42,30 +44,37 @@ def extent(results: "SweepResults") -> str:
     return text
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 def means_table(results: "SweepResults", shown: int, with_intervals: bool) -> str:
+    totals, kept = add_up(results, shown, keep_rows=with_intervals and len(results.arms) > 1)
+    if totals.empty:
+        return ""
+    ratios = ratios_of(results, pa.concat_tables(kept)) if kept else {}
+    means, lines = totals.div(totals["runs"], axis=0), []
+    for point, values in results.points.set_index("point")[:shown].to_dict("index").items():
+        for arm in (arm for arm in results.arms if (point, arm) in means.index):
+            line = [*map(short, values.values()), arm]
+            line += [amount(name, means.loc[(point, arm), name]) for name in HEADLINES]
+            lines.append([*line, ratios.get((point, arm), "")] if ratios else line)
+    headings = [*results.keys, "arm", *HEADLINES.values()]
+    if not ratios:
+        return text_table(headings, lines) + "\n"
+    legend = f"Ratio: the attack rate over that of '{results.arms[0]}', with a 90% interval."
+    return f"{text_table([*headings, 'ratio'], lines)}\n\n{legend}"
+
+
+def add_up(
+    results: "SweepResults", shown: int, keep_rows: bool
+) -> tuple[pd.DataFrame, list[pa.Table]]:
+    """Totals by point and arm for the first points, and their runs too if those are wanted."""
     totals, kept = pd.DataFrame(), []
     for batch in results._batches([*LABELS, *HEADLINES]):
         if len(rows := batch.filter(pc.field("point") < shown)):
             cells = rows.to_pandas().assign(runs=1).groupby(["point", "arm"])
             sums = cells[["runs", *HEADLINES]].sum()
             totals = sums if totals.empty else totals.add(sums, fill_value=0)
-            kept += [rows] * with_intervals
-    if totals.empty:
-        return ""
-    ratios = ratios_of(results, pa.concat_tables(kept)) if kept and len(results.arms) > 1 else {}
-    means, lines = totals.div(totals["runs"], axis=0), []
-    for point, values in results.points.set_index("point")[:shown].to_dict("index").items():
-        for arm in (arm for arm in results.arms if (point, arm) in means.index):
-            line = [*map(short, values.values()), arm]
-            line += [amount(name, means.loc[(point, arm), name]) for name in HEADLINES]
-            lines.append(line + [ratios.get((point, arm), "")] * bool(ratios))
-    headings = [*results.keys, "arm", *HEADLINES.values()]
-    legend = f"\nRatio: the attack rate over that of '{results.arms[0]}', with a 90% interval."
-    return text_table(headings + ["ratio"] * bool(ratios), lines) + "\n" + legend * bool(ratios)
+            if keep_rows:
+                kept.append(rows)
+    return totals, kept
 
 
 def ratios_of(results: "SweepResults", rows: pa.Table) -> dict[tuple[int, str], str]:
@@ -76,15 +85,6 @@ def ratios_of(results: "SweepResults", rows: pa.Table) -> dict[tuple[int, str], 
         for point, at_point in results._comparable(runs)
         for row in list(summarise(at_point).itertuples())[1:]
     }
-
-
-def ratio_text(ratio: float, low: float, high: float) -> str:
-    interval = "" if math.isnan(low) else f" ({low:.2f}-{high:.2f})"
-    return "-" if math.isnan(ratio) else f"{ratio:.2f}{interval}"
-
-
-def amount(outcome: str, value: float) -> str:
-    return percentage(value) if outcome in SHARES else number(value)
 
 
 def short(value: object) -> str:

@@ -24,7 +24,7 @@ from epitrace.batch.sweeps.tasks import Failure, Harvest
 from epitrace.batch.sweeps.workers import Workers
 from epitrace.model import checks
 from epitrace.model.errors import InputError
-from epitrace.model.scenario import ScenarioSource, prepare
+from epitrace.model.scenario import ScenarioSource, arms_asked_for, prepare
 from epitrace.model.scenario_files import stamp
 
 MOST_RUNS = 10**9
@@ -59,8 +59,8 @@ def sweep(
     `scheduler` is a Dask client, or the address of a scheduler. `progress` may be a function of
     the runs done and the runs in all. Setting `cancel` stops the sweep, with the runs made so far.
     """
-    arms = [arms] if isinstance(arms, str) else arms
-    prepared = prepare(scenario, values, network, arms or None)
+    arms = arms_asked_for(arms)
+    prepared = prepare(scenario, values, network, arms)
     names, seeds = list(resolve_arms(prepared, arms)), run_seeds(seed, runs)
     choices = choices_in(vary)
     points = points_of(choices or vary, samples, prepared, names[-1], int(seed))

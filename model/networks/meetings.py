@@ -65,7 +65,7 @@ class Meetings:
         return from_links(people, lower, higher, hours, meetings=self, **details)
 
 
-def in_words(seconds: float) -> str:
+def length_in_words(seconds: float) -> str:
     units = ((DAY, "day"), (HOUR, "hour"), (MINUTE, "minute"))
     size, name = next((unit for unit in units if seconds >= unit[0]), (1, "second"))
     return f"{round(seconds / size, 2):g} {name}{'' if seconds == size else 's'}"

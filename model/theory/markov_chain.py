@@ -77,9 +77,9 @@ class MarkovChain:
         )
 
     def solve(self, run_seed: int) -> Expectation:
-        from epitrace.model.theory.population import Population  # Numba is slow to import
+        from epitrace.model.theory.chances import StateChances  # Numba is slow to import
 
-        return Population(self, self.scenario.network.network_for(run_seed)).run(NAME)
+        return StateChances(self, self.scenario.network.network_for(run_seed)).run(NAME)
 
 
 def daily_moves(assume: Assumptions) -> list[dict[int, float]]:

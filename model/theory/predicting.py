@@ -7,7 +7,7 @@ from epitrace.model import checks
 from epitrace.model.contacts.daily import Daily
 from epitrace.model.contacts.poisson import Poisson
 from epitrace.model.errors import InputError, unknown
-from epitrace.model.scenario import Scenario, ScenarioSource, prepare
+from epitrace.model.scenario import Scenario, ScenarioSource, arms_asked_for, prepare
 from epitrace.model.theory.markov_chain import MarkovChain
 from epitrace.model.theory.pairs import PairEquations
 from epitrace.model.theory.prediction import Prediction
@@ -66,8 +66,8 @@ def equations_by_arm(
     values: Mapping[str, Any] | None,
     network: object,
 ) -> dict[str, PairEquations | MarkovChain]:
-    arms = [arms] if isinstance(arms, str) else arms
-    scenario = prepare(source, values, network, arms or None)
+    arms = arms_asked_for(arms)
+    scenario = prepare(source, values, network, arms)
     return {name: equations_for(scenario.for_arm(name)) for name in arms or scenario.arm_names}
 
 

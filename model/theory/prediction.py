@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epitrace.model import tables
+from epitrace.model import checks, tables
 from epitrace.model.errors import InputError
 
 NEVER_CONFINED = ("quarantines", "quarantine_days", "isolation_days", "confined_days")
@@ -60,14 +60,15 @@ class Expectation:
         }
 
     @property
-    def doubts(self) -> list[str]:
+    def cautions(self) -> list[str]:
         few = (self.daily["prevalence"] * self.people < FEW_PEOPLE).to_numpy()[1:]
         seeds, *later = self.daily["new_infections"]
         is_left_to_chance = 0 < seeds < 2.5 or np.dot(later, few) > MUCH * sum(later)
         # Only the Markov chain tells people apart, and it takes neighbours to be independent.
         is_sparse = self.by_degree is not None and 2 * self.links < FEW_LINKS * self.people
         is_partial = seeds < sum(later) < 0.9 * self.people
-        return [LEFT_TO_CHANCE] * bool(is_left_to_chance) + [SPARSE] * (is_sparse and is_partial)
+        applying = {LEFT_TO_CHANCE: is_left_to_chance, SPARSE: is_sparse and is_partial}
+        return [caution for caution, applies in applying.items() if applies]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,11 +119,7 @@ class Prediction:
     @property
     def cautions(self) -> list[str]:
         """Reasons to expect simulated runs to differ from this prediction."""
-        doubting: dict[str, list[str]] = {}
-        for name, arm in self._arms.items():
-            for doubt in arm.doubts:
-                doubting.setdefault(doubt, []).append(name)
-        return [f"in {', '.join(names)}, {doubt}" for doubt, names in doubting.items()]
+        return checks.each_once({name: arm.cautions for name, arm in self._arms.items()})
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. A number that does not exist is None."""

@@ -11,7 +11,7 @@ from epitrace.model.networks.files import headers, tables, timing, values
 from epitrace.model.networks.files.cells import Column, Table, without_margins
 from epitrace.model.networks.files.roles import FEW_ROWS, describes, find_roles
 from epitrace.model.networks.listing import Listing
-from epitrace.model.networks.meetings import DAY, HOUR, in_words
+from epitrace.model.networks.meetings import DAY, HOUR, length_in_words
 
 if TYPE_CHECKING:
     from epitrace.model.networks.file import FileNetwork
@@ -160,6 +160,6 @@ def add_times(listing: Listing, table: Table, roles: list[str], options: "FileNe
     )
     listing.times, listing.lengths, listing.step = timing.read_timing(table, roles, options)
     listing.days = int(listing.times.max() // DAY) + 1
-    length = in_words(listing.days * DAY)
+    length = length_in_words(listing.days * DAY)
     table.notes.append(f"A replay starts again after {length}, unless contacts.period says more.")
     listing.weights_add_up = True

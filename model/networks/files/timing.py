@@ -14,7 +14,7 @@ from epitrace.model.networks.files.roles import (
     is_haslemere,
     is_time_of_day,
 )
-from epitrace.model.networks.meetings import DAY, HOUR, MINUTE, in_words
+from epitrace.model.networks.meetings import DAY, HOUR, MINUTE, length_in_words
 
 if TYPE_CHECKING:
     from epitrace.model.networks.file import FileNetwork
@@ -59,7 +59,7 @@ def read_timing(table: Table, roles: list[str], options: "FileNetwork") -> Timin
         lasts = f"Rows last until {table.title_of(by_role['end'])}."
     else:
         lengths = np.full(len(table), options.record_seconds or min(step, HOUR), dtype=np.float64)
-        lasts = f"A row counts as {in_words(lengths[0])} together (network.record_seconds)."
+        lasts = f"A row counts as {length_in_words(lengths[0])} together (network.record_seconds)."
     table.notes.append(f"Times are {clock.told}. {lasts}")
     return Timing(since_midnight, lengths, step)
 
@@ -96,7 +96,7 @@ def read_clock(table: Table, column: Column, options: "FileNetwork") -> Clock:
     numbers = values.numbers(table, column)
     if isinstance(options.time_unit, float):
         unit = options.time_unit
-        return Clock(numbers * unit, unit, f"steps of {in_words(unit)}", min(unit, DAY))
+        return Clock(numbers * unit, unit, f"steps of {length_in_words(unit)}", min(unit, DAY))
     if name := options.time_unit or unit_in(column.name):
         return Clock(numbers * SECONDS_IN[name], SECONDS_IN[name], f"in {name}")
     if column is table.columns[0] and is_haslemere(table):

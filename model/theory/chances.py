@@ -20,7 +20,7 @@ EXTINCT = 1e-9
 NEW_EVENTS = ("new_infections", "new_detected", "new_tests")
 
 
-class Population:
+class StateChances:
     """`ready` and `tired` have a row for each state and a column for each person.
 
     The tired refuse tests. Whoever is found leaves both, and counts as recovered.
@@ -93,7 +93,8 @@ class Population:
         found = ready * (own_accord + (1 - own_accord) * tested)
         total, willing = found.sum(), ready.sum()
         came, screened = own_accord * willing, (1 - own_accord) * self.chain.random_test * willing
-        self.found_by += came, screened, max(0.0, total - came - screened) * bool(self.chain.hops)
+        traced = max(0.0, total - came - screened) if self.chain.hops else 0.0
+        self.found_by += came, screened, traced
         ready -= found
         self.found_today += found
         return float(total)
