@@ -27,7 +27,7 @@ def parse_roles(value: Any) -> Any:
         if role not in ROLES:
             raise InputError(unknown("role", role, ROLES))
         # The date and the time of day may be in two columns.
-        if role != "skip" and roles.count(role) > (2 if role == "time" else 1):
+        if role != "skip" and roles.count(role) > (2 if role in ("time", "end") else 1):
             raise InputError(f"too many columns are '{role}'. Use skip for the others.")
     if "source" not in roles or "target" not in roles:
         raise InputError("a link needs two people. Give one column source and one target.")

@@ -38,6 +38,8 @@ class Listing:
     days: int = 0
     distances: NDArray[np.float64] | None = None
     signals: NDArray[np.float64] | None = None
+    lengths_add_up: bool = False
+    """Whether rows of one time are separate meetings, as they are if the times are only dates."""
     why_no_times: str = ""
 
     attributes: Attributes = field(default_factory=dict)
@@ -182,11 +184,16 @@ def merged(listing: Listing) -> Links:
         at_home = np.logical_or.reduceat(layers == home, firsts)
         layers = np.where(at_home, home, np.minimum.reduceat(candidates, firsts))
     if listing.weights_add_up:
-        # Each direction is added up apart, since some files list every occasion both ways.
-        upward = (listing.first < listing.second)[order]
-        totals = [np.add.reduceat(np.where(way, weights, 0), firsts) for way in (upward, ~upward)]
-        heaviest = np.maximum(*totals)
+        heaviest = added_up(weights, (listing.first < listing.second)[order], firsts)
     return Links(codes[order[firsts]], None if listing.weights is None else heaviest, layers)
+
+
+def added_up(
+    values: NDArray[np.float64], upward: NDArray[np.bool_], firsts: NDArray[np.int64]
+) -> NDArray[np.float64]:
+    """Each direction is added up apart, since some files list every occasion both ways."""
+    totals = [np.add.reduceat(np.where(way, values, 0), firsts) for way in (upward, ~upward)]
+    return np.asarray(np.maximum(*totals))
 
 
 def meetings_of(listing: Listing) -> tuple[Meetings, NDArray[np.int64]]:
@@ -201,12 +208,15 @@ def meetings_of(listing: Listing) -> tuple[Meetings, NDArray[np.int64]]:
     def best(choose: np.ufunc, values: NDArray[np.float64] | None) -> Any:
         return None if values is None else choose.reduceat(values[order], firsts)
 
+    lengths = best(np.fmax, listing.lengths)
+    if listing.lengths_add_up:
+        lengths = added_up(listing.lengths[order], (listing.first < listing.second)[order], firsts)
     lower, higher = np.divmod(codes[firsts], len(listing.labels))
     meetings = Meetings(
         lower.astype(np.int32),
         higher.astype(np.int32),
         times[firsts],
-        lengths=best(np.fmax, listing.lengths),
+        lengths=lengths,
         step=listing.step,
         days=listing.days,
         distances=best(np.fmin, listing.distances),

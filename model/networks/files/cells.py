@@ -19,6 +19,8 @@ from epitrace.model.networks.files.opening import MOST_CELLS, MOST_COLUMNS, chec
 
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
+MANY_ROWS = 100_000
+SMALL_NUMBER = r"0|[1-9]\d{0,6}"
 SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)"
 
 
@@ -51,8 +53,11 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
         """The different texts, and which of them each row has. Slow work is done once a text."""
-        texts = self._encoded.dictionary.to_pylist()
-        return list(map(tidy, texts)), self._encoded.indices.to_numpy()
+        different = self._encoded.dictionary
+        texts = different.to_pylist()
+        if not pc.all(pc.string_is_ascii(different)).as_py():
+            texts = list(map(tidy, texts))
+        return texts, self._encoded.indices.to_numpy()
 
     @property
     def unique(self) -> "Column":
@@ -61,6 +66,8 @@ class Column:
 
     @cached_property
     def _encoded(self) -> Any:
+        if len(self.cells) > MANY_ROWS and self.matches(SMALL_NUMBER).all():
+            return encoded_numbers(np.asarray(self.cells.cast(pa.int32())))
         encoded = self.cells.dictionary_encode()
         return encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
 
@@ -73,6 +80,17 @@ class Column:
 
     def matches(self, pattern: str) -> NDArray[np.bool_]:
         return np.asarray(pc.match_substring_regex(self.cells, f"^(?:{pattern})$"))
+
+
+def encoded_numbers(numbers: NDArray[np.int32]) -> Any:
+    """Most large files number their people. A number is its own place in a table, so this is
+    several times quicker than hashing texts, which waits for memory once there are a million.
+    """
+    is_used = np.zeros(numbers.max() + 1, dtype=np.bool_)
+    is_used[numbers] = True
+    places = np.cumsum(is_used, dtype=np.int32) - 1
+    texts = pa.array(np.flatnonzero(is_used)).cast(pa.string())
+    return pa.DictionaryArray.from_arrays(places[numbers], texts)
 
 
 @dataclass(frozen=True, eq=False)

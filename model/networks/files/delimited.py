@@ -45,6 +45,8 @@ def read_delimited(path: Path, text: str, notes: list[str]) -> Table:
     if len(among := np.flatnonzero(is_comment[numbers[0] :]) + numbers[0] + 1):
         notes.append(f"Comment lines skipped among the rows: {len(among):,}, from line {among[0]}.")
     lines = lines.filter(is_data)
+    if "# " in text:
+        lines = without_end_comments(lines, notes)
     sample = [line[:100_000] for line in lines[:SAMPLE_LINES].to_pylist()]
     separator = find_separator(sample)
     check_width(path, lines, separator)
@@ -73,6 +75,15 @@ def sort_lines(lines: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
             is_comment = matching(SPACED_COMMENT)
         is_comment = is_comment & ~matching(f"^{SPREADSHEET_ERROR}")
     return is_comment, ~is_comment & np.asarray(pc.not_equal(trimmed, ""))
+
+
+def without_end_comments(lines: Any, notes: list[str]) -> Any:
+    """`1 2  # at school`, as NetworkX reads it. Only after numbers, since a name may hold a #."""
+    pattern = r"^([\d.,;\s-]*\d)\s+# .*"
+    if count := pc.sum(pc.match_substring_regex(lines, pattern)).as_py():
+        notes.append(f"Comments skipped at the ends of lines: {count:,}.")
+        return pc.replace_substring_regex(lines, pattern, "\\1")
+    return lines
 
 
 def find_separator(sample: list[str]) -> str:

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from epitrace.model.errors import InputError
 from epitrace.model.networks.files import headers, tables, timing, values
-from epitrace.model.networks.files.cells import Column, Table, without_margins
-from epitrace.model.networks.files.roles import FEW_ROWS, describes, find_roles
+from epitrace.model.networks.files.cells import Column, Table, tidy, without_margins
+from epitrace.model.networks.files.evidence import FEW_ROWS, describes
+from epitrace.model.networks.files.opening import BIPARTITE
+from epitrace.model.networks.files.roles import find_roles
 from epitrace.model.networks.listing import Listing
 from epitrace.model.networks.meetings import DAY, HOUR, length_in_words
 
@@ -76,21 +78,20 @@ def states_its_size(table: Table) -> bool:
 def konect_roles(table: Table) -> tuple[str, ...] | None:
     kind = KONECT.match(table.comments[0]) if table.comments else None
     if kind and kind[1] == "bip":
-        raise table.error(
-            "is bipartite: its two columns number different things, so it does not link people "
-            "to people. Project it onto the people first."
-        )
+        raise table.error(BIPARTITE)
     return KONECT_COLUMNS[: len(table.columns)] if kind else None
 
 
 def without_empty_scans(table: Table, roles: list[str]) -> Table:
     """The Copenhagen study lists -1 for an empty scan and -2 for a stranger's device."""
     source, target = (table.columns[roles.index(end)] for end in ("source", "target"))
-    if "time" not in roles or source.matches(r"-\d+").any():
+    are_scans = "time" in roles or "signal" in roles or target.name == "user_b"
+    if not are_scans or source.unique.matches(r"-[\d.]+").any():
         return table
-    nobody = target.equals("-1") | target.equals("-2")
-    if not nobody.any():
+    is_nobody = target.unique.matches(r"-[12](\.0+)?")
+    if not is_nobody.any():
         return table
+    nobody = is_nobody[target.distinct[1]]
     if nobody.all():
         raise table.error("every scan is empty (-1) or of a stranger (-2). Give more of the data.")
     table.notes.append(f"Left out scans of nobody (-1) or of strangers (-2): {nobody.sum():,}.")
@@ -112,9 +113,10 @@ def check_one_name_a_cell(table: Table, source: Column, target: Column) -> None:
         raise table.error("has brackets around the link. Remove them from every row.", 0)
     if re.fullmatch(r"\([^)]*", source[0]) and ")" in target[0]:
         raise table.error("has a separator within a label. Put quotes around each label.", 0)
-    people = {*source.distinct[0], *target.distinct[0]}
-    for label in target.distinct[0]:
-        if ("," in label or ";" in label) and people.issuperset(re.split(" *[,;] *", label)):
+    lists = target.unique.cells.filter(target.unique.matches(r"(?s).*[,;].*")).to_pylist()
+    people = {*source.distinct[0], *target.distinct[0]} if lists else set()
+    for label in map(tidy, lists):
+        if people.issuperset(re.split(" *[,;] *", label)):
             problem = f"'{label[:60]}' lists several people. Give each link a row of its own."
             raise table.error(problem, target.texts().index(label))
 
@@ -159,6 +161,7 @@ def add_times(listing: Listing, table: Table, roles: list[str], options: "FileNe
         for role in ("distance", "signal")
     )
     listing.times, listing.lengths, listing.step = timing.read_timing(table, roles, options)
+    listing.lengths_add_up = "duration" in columns and listing.step >= DAY
     listing.days = int(listing.times.max() // DAY) + 1
     length = length_in_words(listing.days * DAY)
     table.notes.append(f"A replay starts again after {length}, unless contacts.period says more.")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 HEAD_BYTES = 50_000
 GRAPH_FORMATS = {
     r"\A\s*<(\?xml|!|graphml|gexf|html)": markup.read_xml,
-    r"(?m)^[ \t]*graph\s*\[": markup.read_gml,
+    markup.GML_START: markup.read_gml,
     r"(?im)^[ \t]*\*vertices\b": numbered.read_pajek,
     r"(?i)\A\s*%+ ?MatrixMarket": numbered.read_matrix_market,
 }
@@ -63,7 +63,7 @@ def read_listing(options: "FileNetwork") -> Listing:
     path = options.path
     data = read_bytes(path)
     if data.startswith(opening.ZIP) or opening.is_parquet(data):
-        table = tables.read_cells(path, data, headers.score, sheet=options.sheet)
+        table = tables.read_cells(path, data, headers.sheet_score, sheet=options.sheet)
         return from_table(table, options)
     text, notes = as_text(path, data, options.encoding or declared_encoding(data))
     del data  # a large file is held in one form at a time

@@ -36,9 +36,10 @@ UNITS = {
 }
 UNIT = f"(_in)?(_({'|'.join(UNITS)}))?"
 ROLE_NAMES = {
-    "time": r"(contact_|exposure_|meeting_|event_|unix_?)?"
+    "time": r"(contact_|exposure_|meeting_|event_|visit_|unix_?)?"
     r"(t|ts|time|time_?stamp|time_?step|date|date_?time|day|hour|when|epoch|step|onset|"
-    rf"datum|date_of_(contact|exposure)|(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}(_utc)?",
+    rf"datum|date_of_(contact|exposure|meeting|visit)|"
+    rf"(t_?|time_)?(start|begin)(_?time|_date)?){UNIT}(_utc)?",
     "end": rf"((t_?|time_)?(end|stop)(_?time|_date)?|terminus){UNIT}",
     "duration": rf"(contact_|total_)?(duration|dur){UNIT}|seconds|minutes|mins|hours",
     "weight": r"(edge_?|link_)?(weights?|w|wt|count|freq|frequency|strength|value)|n|days|"
@@ -87,16 +88,22 @@ def score(row: list[str]) -> int:
     return sum(map(bool, known))
 
 
+def sheet_score(row: list[str]) -> int:
+    """A sheet that names the two ends of links beats any sheet of people."""
+    has_pair = named_pair([normalised(cell[:100]) for cell in row[:100]]) is not None
+    return score(row) + (100 if has_pair else 0)
+
+
 def starts_with_header(table: Table) -> bool:
     first = table.row(0)
     filled = [cell for cell in first if cell]
     if len(table) == 1:
-        return score(first) > 1 and all(len(cell) > 2 for cell in filled)
+        return score(first) > 2 or (score(first) > 1 and all(len(cell) > 2 for cell in filled))
     rest = table.select(slice(1, 100_000))
     if not first[0] and (counts_rows(rest.columns[0]) or is_index(first, rest)):
         return True
     if any(map(looks_like_a_value, filled)):
-        return numbers_the_columns(table, rest)
+        return numbers_the_columns(table, rest) or names_all_but_the_numbers(table)
     for cell, column in zip(first, rest.columns, strict=True):
         below = [text for text in column.cells[:100].to_pylist() if text not in ("", cell)]
         if cell.lower() not in UNKNOWN and below and all(map(looks_like_a_value, below)):
@@ -131,6 +138,22 @@ def numbers_the_columns(table: Table, rest: Table) -> bool:
         return True
     if table.separator == ",":
         tell(table, is_header=False, reason="it looks like the other rows")
+    return False
+
+
+def names_all_but_the_numbers(table: Table) -> bool:
+    """Such as `source,target,0`, which is how pandas saves the counts of a groupby."""
+    columns = [each for each in table.columns if each[0] and not looks_like_a_value(each[0])]
+    if len(columns) < 2 or resembles_data(table.with_columns(columns), 0):
+        return False
+    names = [normalised(column[0]) for column in columns]
+    if all(len(name) == 1 for name in names) and not looks_like_a_value(columns[0][1]):
+        return False
+    if named_pair(names):
+        return True
+    if table.columns[-1][0] == "0" and not table.columns[-1].equals("0")[1:].any():
+        tell(table, is_header=True, reason="pandas heads a column of counts with 0")
+        return True
     return False
 
 

@@ -20,6 +20,8 @@ DRAWING = {"x", "y", "z", "r", "g", "b", "size", "color", "graphics", "id"}
 XML_FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 # Outside quotes, NetworkX refuses a word such as NaN, and takes igraph's 1e-05 for 1.
 BARE_VALUE = re.compile(r'(?m)"[^"]*"|^([ \t]*\w+[ \t]+)(-?[A-Za-z]\w*|-?\d+[eE][-+]?\d+)[ \t]*$')
+GML_START = r'(?m)^[ \t]*(Creator\s+"[^"\n]*"\s+)?graph\s*\['
+WEIGHT_NAMES = ("weight", "value", "count", "duration")
 Facts = dict[str, Any]
 
 
@@ -29,7 +31,7 @@ class Parsed(NamedTuple):
 
     def add_edge(self, one: str, other: str, facts: Facts) -> None:
         facts = {name.lower(): value for name, value in facts.items()}
-        weight = facts.get("weight", facts.get("value"))
+        weight = next((facts[name] for name in WEIGHT_NAMES if name in facts), None)
         self.edges.append(
             (one, other, None if weight is None else number(weight), facts.get("layer"))
         )
@@ -50,12 +52,20 @@ def read_xml(path: Path, text: str) -> Listing:
     except ParseError as error:
         problem = f"the XML is broken ({str(error).split(':')[0]}). Export it again."
         raise fault(path, problem, error.position[0]) from None
-    # igraph and yEd number their nodes n0, n1, ... and keep the real name apart.
-    is_numbered = all(re.fullmatch(r"n\d+", node) for node in parsed.nodes)
-    listing = as_listing(path, parsed, kind, "name" if is_numbered else None)
+    listing = as_listing(path, parsed, kind, naming_attribute(parsed.nodes, kind))
     if re.search(r"""<graph\s[^>]*mode=["']dynamic""", text):
         listing.notes.append("The graph's times are not read: every link counts throughout.")
     return listing
+
+
+def naming_attribute(nodes: dict[str, Facts], kind: str) -> str | None:
+    """igraph and yEd number their nodes n0, n1, ..., Gephi 0, 1, ..., and keep the names apart."""
+    is_counted = kind == "GEXF" and list(nodes) == list(map(str, range(len(nodes))))
+    if not is_counted and not all(re.fullmatch(r"n\d+", node) for node in nodes):
+        return None
+    return (
+        "name" if any("name" in facts for facts in nodes.values()) and not is_counted else "label"
+    )
 
 
 def parse_xml(path: Path, text: str) -> tuple[str, Parsed]:
@@ -109,6 +119,9 @@ def values_in(element: Element) -> Iterator[tuple[str, str]]:
     for child in element:
         if name_of(child) == "data" and not len(child):
             yield child.get("key", ""), (child.text or "").strip()
+        elif name_of(child) == "data":  # yEd keeps a name among the drawing's details
+            texts = (each.text for each in child.iter() if name_of(each) == "NodeLabel")
+            yield from (("label", text.strip()) for text in texts if text and text.strip())
         elif name_of(child) == "attvalues":
             yield from (
                 (each.get("for") or each.get("id", ""), each.get("value", "")) for each in child
@@ -119,7 +132,7 @@ def read_gml(path: Path, text: str) -> Listing:
     import networkx as nx
 
     # NetworkX refuses a repeated link unless it is told to expect some.
-    text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    text = re.sub(GML_START, r"\g<0> multigraph 1 ", text, count=1)
     text = BARE_VALUE.sub(lambda bare: f'{bare[1]}"{bare[2]}"' if bare[1] else bare[0], text)
     try:
         graph = nx.parse_gml(text, label=None)

@@ -6,6 +6,7 @@ import numpy as np
 
 from epitrace.model.networks.files import headers, values
 from epitrace.model.networks.files.cells import Column, Table, normalised, tidy
+from epitrace.model.networks.files.tables import TOTAL
 from epitrace.model.networks.listing import Listing
 
 SURELY_A_MATRIX = 9
@@ -22,6 +23,8 @@ def read_matrix(table: Table) -> Listing | None:
     else:
         top, body = table.row(0), table.select(slice(1, None))
     top = list(map(tidy, top))
+    if smaller := without_totals(table, top[-1], body.columns[0][-1]):
+        return smaller
     side = body.columns[0].texts()
     # Without a corner cell, as R writes it, the labels on top start one place early.
     for across in (top[1:], top[:-1] if not top[-1] else []):
@@ -35,12 +38,33 @@ def read_matrix(table: Table) -> Listing | None:
             return from_cells(body, [body.columns[at + 1] for at in order], side)
     if width < SURELY_A_MATRIX and heads_a_list(top):
         return None  # however square it is, and whatever is on its diagonal
-    if len(body) == width and len(set(top)) == width and is_square_of_ties(body.columns):
+    if len(body) == width and are_labels(top) and is_square_of_ties(body.columns):
         return from_cells(body, body.columns, top)
     listing = None if table.has_header else without_header(table)
-    if listing is None and not top[0] and width > 5 and has_only_numbers(body.columns[1:]):
+    if listing is None and not are_labels(top) and width > 5 and has_only_numbers(body.columns[1:]):
         check_margins(table, top[1:], side)
     return listing
+
+
+def without_totals(table: Table, last_across: str, last_down: str) -> Listing | None:
+    """The matrix within the margins of a pivot table, if that is what this is."""
+    has_column, has_row = (
+        re.fullmatch(f"{TOTAL}|all", label) for label in (last_across, last_down)
+    )
+    if not has_column and not has_row:
+        return None
+    inner = table.with_columns(table.columns[:-1]) if has_column else table
+    listing = read_matrix(inner.select(slice(len(inner) - 1)) if has_row else inner)
+    if listing is not None:
+        listing.notes.append(f"Left out '{last_across if has_column else last_down}', as totals.")
+    return listing
+
+
+def are_labels(top: list[str]) -> bool:
+    """Not if the first cell is a corner: empty, or the one word before numbers."""
+    are_numbers = [values.looks_like_a_value(cell) for cell in top]
+    has_corner = not top[0] or (all(are_numbers[1:]) and not are_numbers[0])
+    return len(set(top)) == len(top) and not has_corner
 
 
 def heads_a_list(top: list[str]) -> bool:

@@ -55,6 +55,8 @@ def vertex_labels(
     if not sizes or not re.fullmatch(r"[0-9]{1,30}", sizes[0]):
         raise fault(path, "*Vertices needs the number of people after it. Add that.", heading)
     check_limit(path, int(sizes[0]), opening.MOST_PEOPLE, "people")
+    if len(sizes) > 1 and sizes[1].isdecimal() and sizes[1] not in ("0", sizes[0]):
+        raise fault(path, opening.BIPARTITE, heading)
     numbers = [str(number + 1) for number in range(int(sizes[0]))]
     labels = numbers.copy()
     for number, line in lines:

@@ -32,6 +32,10 @@ FOREIGN = {
     b"SQLite format": "a database",
     **{bytes([0x80, protocol]): "a pickle, which could run code" for protocol in range(2, 6)},
 }
+BIPARTITE = (
+    "is bipartite: it links things of two kinds, such as people and events. "
+    "Project it onto the people first."
+)
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from epitrace.model.networks.attributes import NAMES, OLDEST, UNKNOWN, find_attribute, years_of
 from epitrace.model.networks.files import tables, values
 from epitrace.model.networks.files.cells import Column, Table, squeezed
+from epitrace.model.networks.files.headers import names_a_person
 from epitrace.model.networks.files.opening import read_bytes
 from epitrace.model.networks.listing import Listing
 
@@ -68,9 +69,10 @@ def key_column(table: Table, linked: set[str]) -> Column:
     candidates = [column for name in ID_NAMES for column in names if names[column] == name]
     # pandas leaves the labels' column unnamed if they are its index; otherwise it counts rows.
     others = [column for column in table.columns if names[column] not in KNOWN]
-    others.sort(key=lambda column: not column.header and tables.counts_rows(column))
+    others.sort(key=tables.counts_rows)
+    personal = [each for each in others if names_a_person(each.name) and each.name != "index"]
     wanted = set(map(loosely, linked))
-    for columns in (candidates, others):
+    for columns in (candidates, personal, others):
         shared = {
             column: len(wanted & set(map(loosely, column.distinct[0]))) for column in columns[:20]
         }
@@ -128,6 +130,9 @@ def by_label(table: Table, labels: list[str], column: Column) -> dict[str, str]:
 
 
 def check_ages(table: Table, column: Column) -> None:
+    if squeezed(column.header) in ("agegroup", "ageband") and column.matches(r"1?\d|").all():
+        problem = f"{table.title_of(column)} numbers its groups, which does not tell their ages."
+        raise table.error(f"{problem} Give bands such as 5-17, or years in a column called age.")
     for text in column.distinct[0]:
         if text.lower() not in UNKNOWN and math.isnan(years_of(text)):
             problem = f"{table.title_of(column)} has '{text[:60]}', which is no age."

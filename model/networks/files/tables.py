@@ -17,6 +17,7 @@ from epitrace.model.networks.files.workbooks import TOP_ROWS, read_parquet, read
 Score = Callable[[list[str]], int]
 """How many cells of a row are names that the reader expects in a header."""
 
+FOOTER_ROWS = 3
 TOTAL = r"(?i)(grand )?totals?:?|sum:?|summe|gesamt"
 UNIT = r"(?i)|[(\[].*[)\]]|-+|%|s|sec|seconds|min|minutes|h|hours|days|years|m|metres|meters|dbm"
 
@@ -136,7 +137,9 @@ def first_row_as_header(table: Table) -> Table:
     names, rest = table.row(0), table.select(slice(1, None))
     if names[0] and not names[-1] and has_row_names(rest):
         names = ["", *names[:-1]]
-    return rest.with_headers([re.sub(r"^Unnamed: \d+$|^\.\.\.1$", "", name) for name in names])
+    return rest.with_headers(
+        [re.sub(r"^Unnamed: \d+$|^\.\.\.1$|^X\.\.", "", name) for name in names]
+    )
 
 
 def has_row_names(rest: Table) -> bool:
@@ -155,7 +158,7 @@ def cleaned(table: Table) -> Table:
     if table.has_header and len(table):
         table = without_repeated_header(without_units(table))
     if len(table) > 1:
-        table = without_total(table)
+        table = without_total(without_footer(table))
     if not len(table):
         raise table.error("has a header but no rows of data. Save or export it again.")
     if table.has_header and table.separator:
@@ -193,6 +196,37 @@ def without_repeated_header(table: Table) -> Table:
         return table
     table.notes.append(f"Skipped repeats of the header, from {table.place(int(repeats.argmax()))}.")
     return table.select(~repeats)
+
+
+def without_footer(table: Table) -> Table:
+    """Exports often end with a source or a remark."""
+    if len(table) < 2 * FOOTER_ROWS + 1 or len(table.columns) < 2:
+        return table
+    end = len(table)
+    while end > len(table) - FOOTER_ROWS and is_remark(table, end - 1):
+        end -= 1
+    if end == len(table):
+        return table
+    text = " ".join(filter(None, table.row(end)))[:60]
+    table.notes.append(f"Skipped everything from {table.place(end)}, as a footer: '{text}'.")
+    return without_margins(table.select(slice(end)))
+
+
+def is_remark(table: Table, row: int) -> bool:
+    """Words below two columns of numbers, or one cell of prose with a colon or set apart."""
+    first, *others = table.row(row)
+    if not re.search(r"[^\W\d]{2}", first) or first.lower() in UNKNOWN:
+        return False
+    above = table.select(slice(min(1000, len(table) - FOOTER_ROWS)))
+    if table.separator == SPACES:
+        is_numeric = all(column.matches(r"[\d.]+").all() for column in above.columns[:2])
+        return is_numeric and not looks_like_a_value(others[0])
+    is_apart = table.lines[row] - table.lines[-FOOTER_ROWS - 1] > row - (
+        len(table) - FOOTER_ROWS - 1
+    )
+    is_prose = ": " in first or (" " in first and bool(is_apart))
+    is_unlike_the_rest = (above.widths > 1).all() and not any(others)
+    return bool(is_prose and is_unlike_the_rest and not table.columns[1].equals(first).any())
 
 
 def without_total(table: Table) -> Table:

@@ -21,7 +21,7 @@ SPREADSHEET_DAYS = range(25_569, 73_051)
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 CLOCK = re.compile(
     r"(?:(?<=\d)t)?(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?P<zone>[-+]\d\d(?::?\d\d)?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:z|utc|gmt|[a-z]{1,2}[sd]t\b|[cew]et\b)?\s*(?P<zone>[-+]\d\d(?::?\d\d)?)?"
 )
 WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
@@ -79,6 +79,7 @@ def date_order(table: Table, column: Column, days: set[str]) -> DateOrder:
     """Is 01/02/2024 in January or February? A 13 or more, anywhere in the column, tells."""
     found = [match for day in sorted(days) if (match := YEAR_LAST.search(day))]
     found = [match for match in found if not YEAR_FIRST.search(match.string)]
+    check_year_is_last(table, column, found)
     if any(int(match[1]) > 12 or match[2] == "." for match in found):
         return "day_first"
     if any(int(match[3]) > 12 for match in found) or all(int(m[1]) == int(m[3]) for m in found):
@@ -87,6 +88,15 @@ def date_order(table: Table, column: Column, days: set[str]) -> DateOrder:
     row = int(column.matches(f".*{example}.*").argmax())
     problem = f"the date {example} could have the day first or the month first."
     raise table.error(f"{problem} Write dates as 2024-01-31.", row)
+
+
+def check_year_is_last(table: Table, column: Column, dates: list[re.Match[str]]) -> None:
+    """24-03-11, 24-03-12 and 24-03-13 are hardly one day in each of three years."""
+    firsts, lasts = ({match[part] for match in dates} for part in (1, 4))
+    if len(firsts) < len(lasts) and all(len(year) == 2 for year in lasts):
+        row = int(column.matches(f".*{dates[0][0]}.*").argmax())
+        problem = f"the date {dates[0][0]} could have the year first or last."
+        raise table.error(f"{problem} Write dates as 2024-01-31.", row)
 
 
 def start_of(text: str, order: DateOrder) -> float:
