@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from epitrace.batch.intervals import Estimate, mean_of, ratio_of, within
 from epitrace.model.counts import OUTCOMES
 
+FEW_NETWORKS = 5
 SHARES = ("attack_rate", "peak_prevalence")
 UNITS_OF_COST = {
     "quarantine_day": "quarantine_days",
@@ -36,6 +37,18 @@ def paired(runs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame
         # If the two arms share networks differently, the larger groups are the safe ones.
         networks = [frame["network_number"].to_numpy() for frame in (rows, base)]
         yield arm, rows, base, min(networks, key=lambda numbers: len(np.unique(numbers)))
+
+
+def cautions_about(runs: pd.DataFrame) -> list[str]:
+    """Runs that share a drawn network tell less than their number suggests."""
+    networks, seeds = runs["network_number"].nunique(), runs["run_seed"].nunique()
+    if networks == seeds or networks >= FEW_NETWORKS:
+        return []
+    if networks == 1:
+        problem = "All runs are on one drawn network, so the intervals are about that one alone."
+    else:
+        problem = f"The runs are on only {networks} drawn networks, so the intervals are unsteady."
+    return [f"{problem} Make more runs, or set network.resample_every=1."]
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from epitrace.batch.amounts import amount, counted, ratio_text, rounded
+from epitrace.batch.comparison import cautions_about
 
 if TYPE_CHECKING:
     from epitrace.batch.results import Results
@@ -50,7 +52,8 @@ def describe(results: "Results") -> str:
         parts.append(means_table(arms, rows, extras))
     if len(arms) > 1:
         parts += [ratios_table(arms, rows), efficiency_table(results)]
-    return "\n\n".join([*parts, LEGEND])
+    cautions = [textwrap.fill(caution, 90) for caution in cautions_about(results.runs)]
+    return "\n\n".join([*parts, LEGEND, *cautions])
 
 
 def means_table(arms: Sequence[str], rows: dict[Any, Any], outcomes: dict[str, str]) -> str:
@@ -78,6 +81,12 @@ def efficiency_table(results: "Results") -> str:
     headings = ["arm", "in all", "per 100 days confined", "per 100 tests"]
     table = text_table(headings, map(cells, list(results.efficiency.itertuples())[1:]))
     title = f"Infections averted against '{results.arms[0]}', and what the extra cost buys:"
+    if (
+        results.efficiency[["averted_per_confined_day", "averted_per_test"]][1:]
+        .isna()
+        .any(axis=None)
+    ):
+        table += f"\n\nA dash: the arm costs no more of this than '{results.arms[0]}'."
     return f"{title}\n\n{table}"
 
 

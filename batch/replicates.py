@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,6 @@ def warn_once(arms: Mapping[str, Scenario], run_seed: int) -> None:
 
 
 def tell_how_networks_were_read(arms: Mapping[str, Scenario], run_seed: int) -> None:
-    notes = (note for arm in arms.values() for note in arm.network.network_for(run_seed).notes)
-    for note in dict.fromkeys(notes):
+    by_arm = (arm.contacts.notes_on(arm.network.network_for(run_seed)) for arm in arms.values())
+    for note in dict.fromkeys(chain.from_iterable(by_arm)):
         print(note, file=sys.stderr)

@@ -19,6 +19,7 @@ class Outbreak(EpidemicModel):
     def __init__(self, people=100, coverage=0.75):
         values = {"network.n": people, "policies.tracing.coverage": coverage}
         super().__init__("tti", arm="trace", run_seed=1, **values)
+        self.datacollector.collect(self)  # Mesa's plot takes the first row for day 0
 
 
 def portray(person):

@@ -6,15 +6,23 @@ from difflib import get_close_matches
 
 from epitrace.model.errors import InputError, ScenarioWarning, unknown
 from epitrace.model.networks.network import LAYERS, Network
+from epitrace.model.networks.source import GeneratedNetwork
 from epitrace.model.policies import Policy, Tracing
 from epitrace.model.policies.policy import HOOKS
 from epitrace.model.scenario import Scenario
+
+MANY_SEEDS = 10
+"""A count that suits a preset may swamp a user's small network."""
 
 
 def doubts_about(scenario: Scenario, network: Network) -> list[str]:
     """What is probably a mistake in one arm. What is surely one raises InputError."""
     scenario.contacts.check_network(network)
     doubts = []
+    seeds, is_own = scenario.seeding.count or 0, not isinstance(scenario.network, GeneratedNetwork)
+    if is_own and seeds >= MANY_SEEDS and seeds > network.people / 5:
+        problem = f"{seeds:,} of the {network.people:,} people start infected"
+        doubts.append(f"{problem}, which leaves a policy little to prevent. Lower seeding.count.")
     if network.age_groups is None and scenario.disease.depends_on_age:
         doubts.append("the disease depends on age, but the network has none: all count as 18-49.")
     for name, policy in scenario.active_policies.items():

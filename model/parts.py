@@ -14,6 +14,12 @@ from epitrace.model.options import declaration_of, full_path, names_a_file, numb
 
 NUMBER_TABLES: set[str] = set()
 """The names of the options that hold numbers by layer or by state. Each is one value."""
+WANTED = {
+    "int": "Give a whole number in plain digits",
+    "float": "Give a plain number such as 0.5",
+    "bool": "Give true or false",
+}
+"""In place of pydantic's words, by the type that it wanted."""
 
 
 class Part(BaseModel):
@@ -97,8 +103,9 @@ class Part(BaseModel):
             return InputError(unknown("choice", first["input"], choices), name)
         if first["type"] == "tuple_type":
             return InputError(f"must be a list, as in [{first['input']}].", name)
+        wanted = WANTED.get(first["type"].partition("_")[0], first["msg"])
         allowed = f", {declared.range}" if declared.range else ""
-        return InputError(f"{first['input']!r} will not do. {first['msg']}{allowed}.", name)
+        return InputError(f"{first['input']!r} will not do. {wanted}{allowed}.", name)
 
     def _check_ranges(self) -> None:
         for name, field in type(self).model_fields.items():

@@ -8,6 +8,7 @@ from typing import Any
 from epitrace.agents.belongings import Meeting, Order
 from epitrace.agents.person import Person
 from epitrace.batch.amounts import counted
+from epitrace.model.contacts.recorded import Recorded
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.networks.network import AGE_GROUPS
 from epitrace.model.policies import Isolation
@@ -27,7 +28,7 @@ def biography(model: EpidemicModel, index: int, now: float) -> dict[str, Any]:
         "about": about(model, person),
         "state": person.state.index,
         "state_name": in_words(person.state.name),
-        "facts": [*infection(model, person), *orders],
+        "facts": [*infection(model, person), *vaccination(model, person), *orders],
         "scheduled": next_lines(model, 8, index),
         "history": history(model, person, now),
         "no_history": why_no_history(model),
@@ -88,19 +89,37 @@ def history(model: EpidemicModel, person: Person, now: float) -> list[dict[str, 
     lines: list[dict[str, Any]] = []
     for day in range(math.ceil(now), 0, -1):
         meetings = meetings_of(model, person, math.nextafter(day - 1, day), min(day, now))
-        lines += reversed(list(lines_of_a_day(meetings)))
+        if isinstance(model.contacts, Recorded):
+            meetings = first_of_each(meetings, person)
+        lines += reversed(list(lines_of(meetings)))
         if len(lines) >= HISTORY_LINES:
             break
     return lines
 
 
-def lines_of_a_day(meetings: list[Meeting]) -> Iterator[dict[str, Any]]:
-    """Sensors record a pair again and again, so each is told once a day, when they first meet."""
-    first_met: dict[Person, float] = {}
+def first_of_each(meetings: list[Meeting], person: Person) -> list[Meeting]:
+    """Sensors record a pair again and again. Keep the first, and any that carried infection."""
+    kept, seen = [], set()
     for time, other in meetings:
-        first_met.setdefault(other, time)
-    for time, others in groupby(first_met, key=first_met.__getitem__):
+        pairs = ((person, other), (other, person))
+        carried = any(one.infected_by is by and one.infected_at == time for one, by in pairs)
+        if carried or other not in seen:
+            kept.append(Meeting(time, other))
+        seen.add(other)
+    return kept
+
+
+def lines_of(meetings: list[Meeting]) -> Iterator[dict[str, Any]]:
+    for time, at_once in groupby(meetings, key=lambda meeting: meeting.time):
+        others = dict.fromkeys(meeting.other for meeting in at_once)
         yield line(time, say("met ", listed(list(others), MOST_NAMES)))
+
+
+def vaccination(model: EpidemicModel, person: Person) -> list[Sentence]:
+    if not model.ledger.counts.vaccinated:  # the log is long, and this is asked on every frame
+        return []
+    doses = (e for e in log_of(model) if e.event == "vaccinated" and e.person is person)
+    return [say(f"Vaccinated on {on_day(dose.time)}.") for dose in doses]
 
 
 def meetings_of(model: EpidemicModel, person: Person, since: float, until: float) -> list[Meeting]:

@@ -7,7 +7,7 @@ from epitrace.agents.person import Person
 from epitrace.model.contacts.poisson import ATTEMPTS_IN_A_SPELL, Poisson
 from epitrace.model.contacts.recorded import Recorded
 from epitrace.model.epidemic import EpidemicModel
-from epitrace.model.policies import Detection, Tracing
+from epitrace.model.policies import Detection, Tracing, Vaccination
 from epitrace.model.scheduler import Event
 from epitrace.server.sentences import Sentence, entering, in_words, line, say
 
@@ -52,11 +52,26 @@ def what_will_happen(model: EpidemicModel, event: Event) -> Sentence | None:
     people = people_in(model, event)
     if event.policy and not model.policies[event.policy].is_built_in:
         return unforeseen(event, people)
-    if event.name == "begin_day" or (people and is_overtaken(model, event, people[0])):
+    if event.name == "begin_day":
+        return start_of_day(model, event.time)
+    if people and is_overtaken(model, event, people[0]):
         return None
     if not people:
         return say(FOR_EVERYONE.get(event.name) or unforeseen(event, people))
     return about_person(event, people)
+
+
+def start_of_day(model: EpidemicModel, day: float) -> Sentence | None:
+    """None unless a policy has something to do then."""
+    acting = []
+    for policy in model.listeners["on_day"]:
+        if not policy.is_in_force(day):
+            continue
+        if not isinstance(policy, Vaccination):
+            acting.append(f"{policy.name}: on day")
+        elif policy.doses_by(int(day), len(model.people)) > policy.doses_given:
+            acting.append("the day's vaccines arrive")
+    return say("; ".join(acting)) if acting else None
 
 
 def about_person(event: Event, people: list[Person]) -> Sentence:

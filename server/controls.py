@@ -1,6 +1,7 @@
 """The app's controls, made from the declarations of whatever options a scenario has."""
 
 import datetime
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -59,6 +60,10 @@ class Control:
             "help": declared.help,
             "unit": declared.unit,
             "range": declared.range,
+            "bounds": [
+                end if end is None or end < math.inf else None
+                for end in (declared.low, declared.high)
+            ],
             "is_share": (declared.low, declared.high) == (0, 1) and self.style == "number",
             "primary": declared.primary,
         }

@@ -1,7 +1,7 @@
 """Turning what was typed into a control into a new scenario."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
@@ -9,16 +9,17 @@ from epitrace.model.diseases import Disease
 from epitrace.model.durations import Distribution
 from epitrace.model.errors import InputError, unknown
 from epitrace.model.options import names_a_file
-from epitrace.model.overrides import flatten, merge
+from epitrace.model.overrides import flatten, merge, split_arm
 from epitrace.model.parts import Choice, to_plain
 from epitrace.model.policies import Policy
 from epitrace.model.scenario import Scenario
 from epitrace.model.values import read_value
+from epitrace.server.choices import Choices
 from epitrace.server.controls import Control, KeyPath
 
 LONGEST_TEXT = 2000
-STARTING_OPTIONS = {"screening": {"rate": 0.02}}
-"""For the policies that cannot do with their defaults alone."""
+STARTING_OPTIONS: dict[str, Any] = {"screening": {"rate": 0.02}, "reports": {"daily_cases": 100}}
+"""For the policies and sections that cannot do with their defaults alone."""
 
 
 def edited(scenario: Scenario, control: Control, typed: str | bool) -> Scenario:
@@ -29,14 +30,31 @@ def edited(scenario: Scenario, control: Control, typed: str | bool) -> Scenario:
             return with_value(scenario, control.full_path, bool(typed))
         case "section":
             is_time = issubclass(control.types[0], Distribution)
-            return with_value(
-                scenario, control.full_path, (1 if is_time else {}) if typed else None
-            )
+            start = 1 if is_time else STARTING_OPTIONS.get(control.path[-1], {})
+            return with_value(scenario, control.full_path, start if typed else None)
         case "kind":
             part = reduce(member_of, control.path[:-1], scenario.for_arm(control.arm))
             assert isinstance(part, Choice)
             return with_value(scenario, control.full_path[:-1], as_kind(part, control, str(typed)))
     return with_value(scenario, control.full_path, value_of(str(typed).strip(), control))
+
+
+def sparing_shown(
+    change: Callable[[Scenario], Scenario], choices: Choices
+) -> tuple[Scenario, list[str]]:
+    """An arm that is not shown should not forbid a change, so it is dropped. Returns those too."""
+    scenario = choices.scenario
+    dropped: list[str] = []
+    while True:
+        try:
+            return change(scenario), dropped
+        except InputError as error:
+            arm, _ = split_arm(error.key)
+            if arm not in scenario.arms or arm in choices.arms:
+                raise
+            others = {name: changes for name, changes in scenario.arms.items() if name != arm}
+            scenario = Scenario(**{**scenario.options(), "arms": others})
+            dropped.append(arm)
 
 
 def value_of(text: str, control: Control) -> Any:

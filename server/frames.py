@@ -83,7 +83,6 @@ class Camera:
             "running": model.running,
             "day": model.day,
             "counts": self.counts(now),
-            "people_by_state": list(model.ledger.people_by_state),
             "series": self.new_days(),
             "last": last_lines(model, EVENTS_LISTED),
             "actor": self.actor(),

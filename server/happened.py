@@ -28,6 +28,7 @@ IN_VAIN = {
     "detect": "is missed after all",
     "screen": "skips a test",
     "test": "skips a test",
+    "trace_interviewed": "has no contacts to trace",
     "release": "stays at home under another order",
 }
 

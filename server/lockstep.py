@@ -4,9 +4,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from epitrace.agents.person import Person
 from epitrace.model.epidemic import EpidemicModel
 from epitrace.model.errors import InputError, ScenarioWarning
 from epitrace.model.event_log import Entry
+from epitrace.model.policies import Tracing
 from epitrace.model.scheduler import Event
 from epitrace.server.choices import Choices
 from epitrace.server.coming import people_in, what_will_happen
@@ -83,12 +85,23 @@ def run_event(model: EpidemicModel, event: Event) -> bool:
     """Return whether there was anything to see."""
     log = log_of(model)
     was_announced, entries_before = what_will_happen(model, event) is not None, len(log)
+    people, cases = people_in(model, event), cases_in(model, event)
     model.step_event()
-    people = people_in(model, event)
-    if was_announced and len(log) == entries_before and people:
+    if was_announced and len(log) == entries_before:
         # Someone who steps through the calendar should also see the events that come to nothing.
-        model.log("in_vain", people[0], people[1] if len(people) > 1 else None, event.name)
+        if people:
+            model.log("in_vain", people[0], people[1] if len(people) > 1 else None, event.name)
+        for case in cases:
+            model.log("in_vain", case, detail=event.name)
     return was_announced or len(log) > entries_before
+
+
+def cases_in(model: EpidemicModel, event: Event) -> list[Person]:
+    """Those who are about to be asked whom they have met."""
+    policy = model.policies.get(event.policy)
+    if event.name == "trace_interviewed" and isinstance(policy, Tracing):
+        return sorted(policy.interviewed, key=lambda case: case.index)
+    return []
 
 
 def log_of(model: EpidemicModel) -> list[Entry]:

@@ -3,10 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from epitrace.batch.amounts import rounded
 from epitrace.model import checks
 from epitrace.model.epidemic import EpidemicModel
+from epitrace.model.networks.file import FileNetwork
 from epitrace.model.overrides import flatten, overlap
-from epitrace.model.policies import Isolation, Policy, Tracing
+from epitrace.model.parts import PYTHON_ONLY
+from epitrace.model.policies import Isolation, Policy, Tracing, Vaccination
 from epitrace.model.scenario import Scenario
 from epitrace.model.scenario_files import plain_arm, preset_names
 from epitrace.server.choices import Choices
@@ -32,21 +35,27 @@ def scenario_menu(first: Choices) -> list[tuple[str, str]]:
 
 
 def overview(choices: Choices, lockstep: Lockstep) -> dict[str, Any]:
-    scenario = choices.scenario
+    scenario, first = choices.scenario, next(iter(lockstep.models.values()))
+    source = first.settings.network
     return {
         "description": scenario.description,
+        "network_file": source.path.name if isinstance(source, FileNetwork) else None,
         "arm_names": scenario.arm_names,
         "run_seed": str(choices.run_seed),  # JavaScript would round a large number
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
         "arms": [arm_overview(choices, name, model) for name, model in lockstep.models.items()],
-        "policies_to_add": [kind for kind in Policy.kinds if kind not in scenario.policies],
-        "idle_policies": [
-            name
-            for name in scenario.policies
-            if not any(name in model.policies for model in lockstep.models.values())
-        ],
         "doubts": doubts(lockstep),
-        "network_notes": list(next(iter(lockstep.models.values())).network.notes),
+        "network_notes": first.contacts.notes_on(first.network),
+    }
+
+
+def policy_menus(choices: Choices, only: str | None) -> dict[str, list[str]]:
+    """For the arm being changed, or both: the policies that are off, and those not yet there."""
+    arms = [arm for name, arm in choices.resolved.items() if only in (None, name)]
+    present = dict.fromkeys(name for arm in arms for name in arm.policies)
+    return {
+        "idle": [name for name in present if not any(name in arm.active_policies for arm in arms)],
+        "to_add": [kind for kind in Policy.kinds if kind not in present],
     }
 
 
@@ -56,10 +65,10 @@ def arm_overview(choices: Choices, name: str, model: EpidemicModel) -> dict[str,
         "name": name,
         "summary": summary(choices, name),
         "people": model.network.people,
-        "links": model.network.links,
         "days": model.settings.days,
         "states": [{"name": in_words(state.name), "role": role_of(state)} for state in states],
         "confines": any(map(may_confine, model.policies.values())),
+        "vaccinates": any(isinstance(policy, Vaccination) for policy in model.policies.values()),
         "has_queues": any(
             isinstance(policy, Tracing) and policy.department is not None
             for policy in model.policies.values()
@@ -90,7 +99,11 @@ def summary(choices: Choices, arm: str) -> str:
 
 
 def in_brief(value: Any) -> str:
-    return ", ".join(map(as_text, value)) if isinstance(value, list) else as_text(value)
+    if isinstance(value, list):
+        return ", ".join(map(in_brief, value))
+    return (
+        rounded(value, 3) if isinstance(value, float) else as_text(value).removeprefix(PYTHON_ONLY)
+    )
 
 
 def doubts(lockstep: Lockstep) -> list[str]:

@@ -5,10 +5,10 @@ import secrets
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
-from epitrace.model.checks import check_run_seed, check_whole_number
+from epitrace.model.checks import arms_in_words, check_run_seed, check_whole_number
 from epitrace.model.errors import InputError, unknown
 from epitrace.model.networks.network import Network
 from epitrace.model.scenario import Scenario
@@ -21,7 +21,7 @@ from epitrace.server.controls import Control, controls_for
 from epitrace.server.frames import Camera, scene_of
 from epitrace.server.lockstep import Lockstep
 from epitrace.server.overlay import theory_curves
-from epitrace.server.overview import OWN_SCENARIO, overview, scenario_menu
+from epitrace.server.overview import OWN_SCENARIO, overview, policy_menus, scenario_menu
 from epitrace.server.sweeping import BackgroundSweep
 from epitrace.server.uploads import Uploads
 
@@ -114,8 +114,8 @@ class Session:
 
     @action
     def copy_arm(self) -> Reply:
-        """Show the first arm beside a copy, which the controls then change alone."""
-        scenario, original = self.choices.scenario, self.choices.arms[0]
+        """Show the last arm beside a copy, which the controls then change alone."""
+        scenario, original = self.choices.scenario, self.choices.arms[-1]
         name = f"{original}_copy"
         while name in scenario.arms:
             name += "_copy"
@@ -127,11 +127,18 @@ class Session:
     def edit_arm(self, arm: str | None) -> Reply:
         self.editing_arm = arm if arm in self.choices.arms else None
         controls = [control.to_json() for control in self.controls().values()]
-        return {"settings": {"arm": self.editing_arm, "controls": controls}}
+        policies = policy_menus(self.choices, self.editing_arm)
+        return {"settings": {"arm": self.editing_arm, "controls": controls, **policies}}
 
     @action
     def set_value(self, key: str, value: str | bool) -> Reply:
-        return self.restart_with(editing.edited(self.choices.scenario, self.control(key), value))
+        change = partial(editing.edited, control=self.control(key), typed=value)
+        scenario, dropped = editing.sparing_shown(change, self.choices)
+        reply = self.restart_with(scenario)
+        if dropped:
+            lost = f"the {arms_in_words(dropped)} cannot run so, and left the menu."
+            reply["notice"] = f"With this change, {lost} Choose the scenario anew to undo that."
+        return reply
 
     @action
     def add_policy(self, kind: str) -> Reply:
@@ -158,7 +165,15 @@ class Session:
     def use_uploads(self, arrived: str | None, columns: str) -> Reply:
         if arrived is not None:
             self.uploads.finish(arrived)
-        return self.restart_with(self.choices.scenario.with_network(self.uploads.network(columns)))
+        try:
+            return self.restart_with(
+                self.choices.scenario.with_network(self.uploads.network(columns))
+            )
+        except InputError:
+            # The page forgets a table that is refused. Contacts stay, to be given their columns.
+            if arrived == "people":
+                del self.uploads.options["people_file"]
+            raise
 
     @action
     def download(self, what: str) -> Reply:

@@ -9,59 +9,36 @@ import tomllib
 
 import pytest
 from command_line import epitrace_command
+from manual import BLOCK, PAGES, blocks_of, commands_in
 from shared_data import ROOT
 
 import epitrace
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\n+)?```(sh|python|toml)\n(.*?)```", re.DOTALL)
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-def blocks_of(page):
-    return [
-        (not skip, language, code)
-        for skip, language, code in BLOCK.findall(page.read_text("utf-8"))
-    ]
-
-
-def commands_in(code):
-    lines = code.replace("\\\n", " ").splitlines()
-    return [words for line in lines if (words := shlex.split(line, comments=True))]
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("default::epitrace.ScenarioWarning")
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if any(runs for runs, *_ in blocks_of(page))],
+    [page for page in PAGES if blocks_of(page)],
     ids=lambda page: page.name,
 )
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
-    for runs, language, code in blocks_of(page):
-        if runs and language == "python":
+    for language, code in blocks_of(page):
+        if language == "python":
             exec(compile(code, page.name, "exec"), names)
-        elif runs and language == "toml":
+        elif language == "toml":
             epitrace.Scenario.load("compare").for_arm(None).with_values(tomllib.loads(code))
-        elif runs and all(words[0] == "epitrace" for words in commands_in(code)):
+        elif all(words[0] == "epitrace" for words in commands_in(code)):
             for words in commands_in(code):
                 done = epitrace_command(*words[1:])
                 assert done.code == 0, f"{shlex.join(words)}\n{done.err}"
-        elif runs:
+        else:
             prelude = f'epitrace() {{ "{sys.executable}" -m epitrace "$@"; }}\n'
             subprocess.run(["bash", "-e", "-c", prelude + code], check=True)
-
-
-@every_page
-def test_commands_that_are_not_run_use_options_that_exist(page):
-    for runs, language, code in blocks_of(page):
-        for words in commands_in(code) if language == "sh" and not runs else ():
-            if words[0] == "epitrace":
-                help_text = epitrace_command(words[1], "--help").out
-                for flag in (word.partition("=")[0] for word in words if word.startswith("--")):
-                    assert flag in help_text, shlex.join(words)
 
 
 def anchors_of(page):

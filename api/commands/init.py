@@ -10,7 +10,7 @@ from epitrace.model.errors import InputError
 
 
 def command(
-    preset: Annotated[str, Argument(metavar="PRESET", help="The preset to start from.")] = "tti",
+    preset: Annotated[str, Argument(metavar="PRESET", help=f"One of {options.PRESETS}.")] = "tti",
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Where to save it; by default PRESET.toml.")
     ] = None,

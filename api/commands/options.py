@@ -9,8 +9,9 @@ from typer import Argument, Option
 
 from epitrace.model.values import read_value, split_assignment
 
+PRESETS = "tti, compare, recorded, direction, screening, multihop or virginia"
 ScenarioName = Annotated[
-    str, Argument(metavar="SCENARIO", help="A preset's name, such as tti, or a TOML file.")
+    str, Argument(metavar="SCENARIO", help=f"A TOML file, or a preset: {PRESETS}.")
 ]
 Arms = Annotated[
     list[str] | None,

@@ -6,14 +6,13 @@ from typing import Any
 import pandas as pd
 
 from epitrace.batch.amounts import amount, rounded
-from epitrace.batch.comparison import summarise
+from epitrace.batch.comparison import cautions_about, summarise
 from epitrace.batch.plots import COSTS, words_for
 from epitrace.batch.results import Results
 from epitrace.batch.sweeps import SweepResults, profiles
 from epitrace.batch.sweeps.printing import short
 
 MOST_POINTS_JUDGED = 500
-FEW_NETWORKS = 5
 
 
 def of_run(results: Results, outcome: str) -> list[str]:
@@ -22,12 +21,12 @@ def of_run(results: Results, outcome: str) -> list[str]:
     sentences = compare_arms(runs, outcome)
     if len(results.arms) > 1:
         sentences += costs(results.runs, results.arms[0], ranked(runs)[0].arm)
-    return sentences + few_networks(runs)
+    return sentences + cautions_about(runs)
 
 
 def of_sweep(results: SweepResults, outcome: str) -> list[str]:
     remarks = [f"{sentence}." for sentence in describe_keys(results, outcome)]
-    remarks += few_networks(results.runs[results.runs["point"] == results.runs["point"].iloc[0]])
+    remarks += cautions_about(results.runs[results.runs["point"] == results.runs["point"].iloc[0]])
     twinned = profiles.with_twins(results.runs, results.arms[0])
     if twinned["arm"].nunique() < 2:
         return [describe_range(results, outcome), *remarks]
@@ -43,12 +42,6 @@ def of_sweep(results: SweepResults, outcome: str) -> list[str]:
 def named(outcome: str) -> str:
     words = words_for(outcome)
     return f"the {words}" if outcome.startswith(("attack_", "peak_", "mean_")) else words
-
-
-def few_networks(runs: pd.DataFrame) -> list[str]:
-    count = runs["network_number"].nunique()
-    advice = f"The runs are on only {count} networks, so the intervals are wide. Make more runs."
-    return [advice] if 1 < count < FEW_NETWORKS else []
 
 
 def ranked(runs: pd.DataFrame) -> list[Any]:

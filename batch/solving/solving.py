@@ -77,7 +77,7 @@ def solve(
 
     with Workers(jobs, scheduler) as workers:
         gauge: Gauge = Simulation(goal.outcome, days, seeds, engine, workers)
-        gauge = Equations(goal.outcome, seeds[0]) if theory else gauge
+        gauge = Equations(goal.outcome, int(seed)) if theory else gauge
         questions = [
             Question(name, arm, inner_key, goal, gauge, span, whole, progress)
             for name, arm in solved.items()

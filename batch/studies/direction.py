@@ -105,7 +105,7 @@ def draw_curves(daily: pd.DataFrame, people: int) -> Figure:
     daily = daily[daily["day"] <= 70].assign(
         confined=lambda days: days["in_isolation"] + days["in_quarantine"]
     )
-    states = ["susceptible", "infectious", "recovered", "confined"]
+    states = ["susceptible", "infectious", "recovered"]
     long = daily.melt([DETECTION, "arm", "day"], states, "state", "people")
     long["share"] = long["people"] / people
     figure, axes = new_figure(3, 3, width=3.6)
@@ -113,6 +113,8 @@ def draw_curves(daily: pd.DataFrame, people: int) -> Figure:
     panels = [(arm, chance) for arm in TRACING for chance in CHANCES]
     for axis, (arm, chance) in zip(axes, panels, strict=True):
         rows = long[(long["arm"] == arm) & (long[DETECTION] == chance)]
+        days = daily[(daily["arm"] == arm) & (daily[DETECTION] == chance)]
+        axis.plot(days["day"], days["confined"] / people, "k--", zorder=3, label="confined")
         drawing.lines(axis, rows, "day", "share", "state", legend="" if axis is axes[0] else None)
         drawing.as_shares(axis, "")
         axis.set(title=f"{arm}, {chance:.0%} detection", ylim=(0, 1.02))

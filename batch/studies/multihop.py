@@ -125,9 +125,7 @@ def show_maps(
     cells = grid.set_index(["outcome", "arm", "attack", "coverage"]).sort_index()
     ratio, tests = cells["ratio"], cells["mean"]["tests"]
     more_tests = tests["hops2"] / tests["hops1"]
-    caption = (
-        "Infections, cases quarantined and tests, by attack rate without tracing and coverage."
-    )
+    caption = "Infections, cases found and tests, by attack rate without tracing and coverage."
     study.figure("maps", multihop_figures.maps(ratio, more_tests), caption)
     caption = "Infections, and how they are found or missed, at attack rate 0.8."
     study.figure("by_route", multihop_figures.by_route(grid[grid["attack"] == 0.8]), caption)

@@ -47,8 +47,8 @@ def maps(ratios: pd.Series, more_tests: pd.Series) -> Figure:
     panels = [
         (axes[0], "Infections, one hop to none", ratios["infections", "hops1"], around_one),
         (axes[3], "Infections, two hops to none", ratios["infections", "hops2"], around_one),
-        (axes[1], "Quarantined, one hop to none", ratios["detected", "hops1"], around_one),
-        (axes[4], "Quarantined, two hops to none", ratios["detected", "hops2"], around_one),
+        (axes[1], "Cases found, one hop to none", ratios["detected", "hops1"], around_one),
+        (axes[4], "Cases found, two hops to none", ratios["detected", "hops2"], around_one),
         (axes[2], "Tests, two hops to one", more_tests, {"cmap": "Reds", "vmin": 1}),
     ]
     for axis, title, cells, colours in panels:

@@ -60,7 +60,7 @@ def check_data(name: str, given: Mapping[str, Any]) -> None:
             user = next(study for study, options in DATA_FOR.items() if option in options)
             raise InputError(
                 f"--{option} is for the study {user}; {name} sets its own. "
-                f"To try its scenario on your data, use: epitrace run {name}"
+                f"To try its scenario on your data, use: epitrace run {name} --network FILE"
             )
         if isinstance(file, Path) and not file.expanduser().is_file():
             raise InputError(f"there is no file {file}. Check the path given to --{option}.")

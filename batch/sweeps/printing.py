@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epitrace.batch.amounts import amount, counted, ratio_text
-from epitrace.batch.comparison import summarise
+from epitrace.batch.comparison import cautions_about, summarise
 from epitrace.batch.printing import HEADLINES, LEGEND, text_table
 from epitrace.batch.sweeps.points import as_shown, describe_point
 
@@ -59,7 +59,9 @@ def means_table(results: "SweepResults", shown: int, with_intervals: bool) -> st
     if not ratios:
         return text_table(headings, lines) + "\n"
     legend = f"Ratio: the attack rate over that of '{results.arms[0]}', with a 90% interval."
-    return f"{text_table([*headings, 'ratio'], lines)}\n\n{legend}"
+    at_one_point = pa.concat_tables(kept).filter(pc.field("point") == kept[0]["point"][0])
+    cautions = cautions_about(at_one_point.select(LABELS).to_pandas())
+    return "\n".join([text_table([*headings, "ratio"], lines), "", *cautions, legend])
 
 
 def add_up(

@@ -43,6 +43,17 @@ class ContactProcess(Running):
         if network.links and not 0 <= network.weights.min() <= network.weights.max() < np.inf:
             raise InputError("every weight must be a number, 0 or more.", "contacts.weighted")
 
+    def notes_on(self, network: Network) -> list[str]:
+        """How a user's file was read, and what these contacts make of its times."""
+        is_timed_file = network.notes and network.meetings is not None
+        return [*network.notes, self.use_of_times(network)] if is_timed_file else [*network.notes]
+
+    def use_of_times(self, network: Network) -> str:
+        return (
+            f"With {self.kind} contacts the times are not used: all who met are linked. To replay "
+            "them, use the preset recorded; to drop brief meetings, set network.keep.min_minutes."
+        )
+
     def on_infectious(self, person: Person) -> None:
         """The person has entered an infectious state, perhaps from another."""
         raise NotImplementedError

@@ -15,7 +15,7 @@ from epitrace.agents.person import Person
 from epitrace.agents.phase import Phase
 from epitrace.model.contacts.process import ContactProcess, hazard_of
 from epitrace.model.errors import InputError
-from epitrace.model.networks.meetings import DAY, HOUR, Meetings, Threshold
+from epitrace.model.networks.meetings import DAY, HOUR, Meetings, Threshold, length_in_words
 from epitrace.model.networks.network import Network
 from epitrace.model.options import option, probability_option
 
@@ -36,7 +36,7 @@ class Timetable(NamedTuple):
 
 NO_TIMES = (
     "recorded contacts need times, and this network has none. Give a file with a time column "
-    "(name it with --columns if need be), or set contacts.kind to daily."
+    "(name it with --columns if need be), or use a preset that needs none, such as compare."
 )
 KEPT_TIMETABLES = 4
 _timetables: WeakKeyDictionary[Network, dict[object, Timetable]] = WeakKeyDictionary()
@@ -68,6 +68,10 @@ class Recorded(ContactProcess):
 
     def check_network(self, network: Network) -> None:
         self.timetable(network)
+
+    def use_of_times(self, network: Network) -> str:
+        period = length_in_words(self.timetable(network).period * DAY)
+        return f"The replay starts again after {period} (contacts.period)."
 
     def timetable(self, network: Network) -> Timetable:
         """All that depends on the data and the thresholds, worked out once for many runs."""

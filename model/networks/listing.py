@@ -259,5 +259,7 @@ def links_of(meetings: Meetings, listing: Listing, weight_by: WeightBy | None) -
         return links
     if weight_by == "days":
         return links._replace(weights=meetings.total_by_pair(meetings.starts_day()))
+    if weight_by is None:
+        listing.notes.append("A link's weight is its hours together.")
     amounts = np.ones(len(meetings)) if weight_by == "records" else meetings.lengths / HOUR
     return links._replace(weights=meetings.total_by_pair(amounts))

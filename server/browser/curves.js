@@ -38,13 +38,15 @@ const COSTS = [
   { title: "Deaths", count: "deaths", needs: "dead" },
   { title: "Cases found", count: "detected" },
   { title: "Tests", count: "tests" },
+  { title: "Vaccinated", count: "vaccinated", needs: "vaccines" },
   { title: "Days in isolation", count: "isolation_days" },
   { title: "Days in quarantine", count: "quarantine_days" },
 ];
 
 function isOnOffer({ needs }, arms) {
   const has = (arm) =>
-    needs === "queues" ? arm.has_queues : arm.states.some((state) => state.role === needs);
+    ({ queues: arm.has_queues, vaccines: arm.vaccinates })[needs] ??
+    arm.states.some((state) => state.role === needs);
   return !needs || arms.some(has);
 }
 

@@ -83,6 +83,7 @@ module.exports = {
     isSlow: false,
     typedSeed: "",
     error: "",
+    notice: "",
   }),
   mounted() {
     this.awaited = new Map();
@@ -104,15 +105,24 @@ module.exports = {
       return date.toLocaleDateString("en-GB", { dateStyle: "medium", timeZone: "UTC" });
     },
     hint() {
-      const people = `${whole(this.overview.arms[0].people)} people`;
+      const { arms, network_file: file } = this.overview;
+      const sizes = [...new Set(arms.map((arm) => whole(arm.people)))].join(" and ");
+      const people = `${sizes} people${file ? ` from ${file}` : ""}`;
       const same =
-        this.arms.length > 1 ? "Both arms have the same luck: only their settings differ." : "";
+        this.scenes.length > 1
+          ? "The arms have different networks."
+          : arms.length > 1
+            ? "Both arms have the same luck: only their settings differ."
+            : "";
       if (this.tab === "sweep")
         return "One outbreak may be luck. A sweep runs many, for each value of one option.";
       if (!this.scenes[0].places) return `${people}. ${same}`;
       if (this.mode === "tree")
         return "Each dot is an infection, on its day, with a line back to its source.";
       return `${people}, one dot each: click one. ${same}`;
+    },
+    sideShown() {
+      return this.person ? this.person[0].index : this.side;
     },
     sharesPeople() {
       return this.arms.length > 1 && this.scenes.length === 1 && !this.scenes[0].message;
@@ -157,6 +167,11 @@ module.exports = {
     showsTheory() {
       if (this.showsTheory && !this.theory) this.act("theory");
     },
+    sideShown() {
+      // On a narrow screen the panel is below everything else.
+      if (this.sideShown !== null && this.$refs.side)
+        this.$nextTick(() => this.$refs.side.scrollIntoView({ block: "nearest" }));
+    },
     mode() {
       this.view = WHOLE_VIEW;
     },
@@ -183,7 +198,7 @@ module.exports = {
     },
     async act(action, details) {
       const reply = await this.ask(action, details);
-      if (reply.error || reply.overview) this.error = reply.error || "";
+      if (reply.error) this.error = reply.error;
       return reply;
     },
     jupyter_receive_reply(id, reply) {
@@ -191,7 +206,13 @@ module.exports = {
       if (reply.scenes)
         Object.assign(this, { scenes: reply.scenes.each.map(sceneFrom), view: WHOLE_VIEW });
       if (reply.overview)
-        Object.assign(this, { overview: Object.freeze(reply.overview), arms: [], theory: null });
+        Object.assign(this, {
+          overview: Object.freeze(reply.overview),
+          arms: [],
+          theory: null,
+          error: "",
+          notice: reply.notice,
+        });
       if (reply.theory) this.theory = Object.freeze(reply.theory);
       if (reply.settings) this.settings = Object.freeze(reply.settings);
       if (reply.frame && this.overview) this.show(reply.frame);

@@ -1,6 +1,5 @@
 // One arm's network or tree, with zoom, pan, hover and click. Both arms share one `view`.
 
-const MARGIN = 14;
 const AXIS_ROOM = 18;
 const WHOLE_VIEW = Object.freeze({ zoom: 1, x: 0, y: 0 });
 
@@ -34,13 +33,17 @@ const Picture = {
       const lastTime = Math.max(10, 5 * Math.ceil(this.lastInfection / 5));
       return treeScene(this.arm.infections, this.arm.states.length, lastTime);
     },
+    margin() {
+      // Few people are drawn large, and must stay clear of the edge and the zoom buttons.
+      return this.network.places.length < 100 ? Math.min(36, this.height / 6) : 14;
+    },
     xy() {
       const { places } = this.scene;
       const xy = new Float32Array(places.length);
-      const tall = this.height - 2 * MARGIN - (this.isTree ? AXIS_ROOM : 0);
+      const tall = this.height - 2 * this.margin - (this.isTree ? AXIS_ROOM : 0);
       for (let i = 0; i < places.length; i += 2) {
         xy[i] = this.toX(places[i]);
-        xy[i + 1] = (MARGIN + places[i + 1] * tall) * this.view.zoom + this.view.y * this.height;
+        xy[i + 1] = (this.margin + places[i + 1] * tall) * this.view.zoom + this.view.y * this.height;
       }
       return xy;
     },
@@ -88,7 +91,7 @@ const Picture = {
     },
     toX(place) {
       return (
-        (MARGIN + place * (this.width - 2 * MARGIN)) * this.view.zoom + this.view.x * this.width
+        (this.margin + place * (this.width - 2 * this.margin)) * this.view.zoom + this.view.x * this.width
       );
     },
     cleared(canvas) {

@@ -101,7 +101,7 @@ const Upload = {
 const Settings = {
   props: ["settings", "overview"],
   inject: ["page"],
-  components: { Field, Icon, Upload },
+  components: { Field },
   data: () => ({ opened: {} }),
   template: `<div class="et-settings">
     <h2>Settings</h2>
@@ -113,20 +113,22 @@ const Settings = {
     </div>
     <field v-for="control in primary" :key="control.key" :control="control" :with-group="true"/>
     <h2>All options</h2>
-    <details v-for="[group, controls] in groups" :key="group" @toggle="$set(opened, group, $event.target.open)">
+    <details v-for="[group, controls] in groups" :key="group" :ref="'group ' + group" :open="opened[group]"
+      @toggle="$set(opened, group, $event.target.open)">
       <summary>{{ inWords(group) }}</summary>
       <div v-if="opened[group]"><field v-for="control in controls" :key="control.key" :control="control"/></div>
     </details>
     <select class="et-add" aria-label="Add a policy" @change="addPolicy($event.target)">
       <option value="">Add a policy…</option>
-      <option v-for="kind in overview.policies_to_add" :value="kind">{{ inWords(kind) }}</option>
+      <option v-for="kind in settings.to_add" :value="kind">{{ inWords(kind) }}</option>
     </select>
   </div>`,
   computed: {
     primary() {
-      const idle = this.overview.idle_policies;
-      return this.settings.controls.filter(
-        (control) => control.primary && !idle.includes(control.group),
+      // All that matters of a policy that is off is how to switch it on.
+      const { controls, idle } = this.settings;
+      return controls.filter(({ group, label, primary }) =>
+        idle.includes(group) ? label === "enabled" : primary,
       );
     },
     groups() {
@@ -139,9 +141,13 @@ const Settings = {
   },
   methods: {
     inWords,
-    addPolicy(menu) {
-      this.page.act("add_policy", { kind: menu.value });
+    async addPolicy(menu) {
+      const kind = menu.value;
       menu.value = "";
+      if ((await this.page.act("add_policy", { kind })).error) return;
+      this.$set(this.opened, kind, true);
+      await this.$nextTick();
+      this.$refs[`group ${kind}`][0].scrollIntoView({ block: "nearest" });
     },
   },
 };

@@ -1,12 +1,19 @@
 // The sweep tab: a form, a progress bar, the means with their intervals, and runs to replay.
 
-function valuesAround({ value, is_share: isShare }) {
+function valuesAround({ key, value, is_share: isShare }) {
   const now = Number(value);
+  // An option that is not set gives no hint of its scale, and its extremes are often impossible.
+  if (value === "") return isShare ? [0.02, 0.04, 0.06] : [1, 2, 4];
   if (isShare && !(now > 0 && now < 0.25)) return [0, 0.25, 0.5, 0.75, 1];
   if (!(now > 0 && now < Infinity)) return [0, 1, 2, 4];
   const values = [0.5, 0.75, 1, 1.5, 2].map((factor) => Number((factor * now).toPrecision(3)));
-  if (Number.isInteger(now)) return now < 4 ? [0, 1, 2, 3, 4] : values.map(Math.round);
-  return values;
+  if (!Number.isInteger(now) || key.endsWith(".mean")) return values;
+  return now < 4 ? [0, 1, 2, 3, 4] : values.map(Math.round);
+}
+
+function suggestedValues(control) {
+  const [low, high] = control.bounds;
+  return valuesAround(control).filter((x) => x >= (low ?? x) && x <= (high ?? x));
 }
 
 const Sweep = {
@@ -19,6 +26,7 @@ const Sweep = {
     runs: "20",
     status: null,
     findings: null,
+    isOld: false,
     error: "",
     outcome: "attack_rate",
     point: 0,
@@ -35,6 +43,7 @@ const Sweep = {
       <p v-if="error" class="et-error" role="alert">{{ error }}</p>
       <p v-if="status" class="et-progress" role="status"><progress :value="status.done" :max="status.total"/>{{ progress }}</p>
     </form>
+    <p v-if="findings && isOld" class="et-notice">These runs were made before the scenario was last changed.</p>
     <div v-if="findings" class="et-findings">
       <section class="et-card et-curve">
         <header>
@@ -63,7 +72,7 @@ const Sweep = {
   </div>`,
   computed: {
     options() {
-      const { idle_policies: idle } = this.overview;
+      const { idle } = this.settings;
       const numbers = this.settings.controls.filter(
         (c) => c.style === "number" && !idle.includes(c.group),
       );
@@ -118,10 +127,13 @@ const Sweep = {
     },
   },
   watch: {
+    overview() {
+      this.isOld = true;
+    },
     "control.key": {
       immediate: true,
       handler() {
-        this.typed = this.control ? valuesAround(this.control).join(", ") : "";
+        this.typed = this.control ? suggestedValues(this.control).join(", ") : "";
       },
     },
   },
@@ -132,6 +144,7 @@ const Sweep = {
       return `${inWords(group)}: ${label}${arm ? `, in ${arm}` : ""}`;
     },
     async start() {
+      Object.assign(this, { status: null, findings: null, isOld: false });
       await this.follow("start_sweep", {
         key: this.control.key,
         values: this.typed,
@@ -152,7 +165,10 @@ const Sweep = {
     },
     async replay(seed) {
       const { error } = await this.page.act("replay", { point: this.point, run_seed: seed });
-      if (!error) this.page.play();
+      if (error) return;
+      await this.$nextTick();
+      this.isOld = false; // a replay brings back the scenario that was swept
+      this.page.play();
     },
   },
   beforeDestroy() {

@@ -129,3 +129,30 @@ def test_the_main_job_on_a_real_network():
     data = json.loads(done.out)
     assert data["network"] == {"people": 672, "links": 32_689}
     assert data["arms"]["trace"]["ratios"]["attack_rate"]["high"] < 1
+
+
+@pytest.mark.parametrize(
+    ("runs", "caution"), [(5, "on one drawn network"), (10, "only 2 drawn networks"), (25, None)]
+)
+def test_runs_on_few_networks_are_pointed_out(runs, caution):
+    for command in (["run"], ["sweep", "--vary", "days=5,6"]):
+        text = epitrace_command(*command, "tti", "--set", "network.n=20", "--runs", runs).out
+        assert caution in text if caution else "drawn network" not in text
+
+
+@pytest.mark.filterwarnings("default::epitrace.ScenarioWarning")
+def test_a_run_says_what_it_makes_of_a_users_times_and_of_too_many_seeds(tmp_path):
+    rows = [f"{person},{person + 1},2024-03-11 09:{person:02}" for person in range(40)]
+    (tmp_path / "met.csv").write_text("\n".join(["from,to,time", *rows]))
+    static, replayed = (
+        epitrace_command("run", preset, "--network", tmp_path / "met.csv", "--runs", 1).err
+        for preset in ("compare", "recorded")
+    )
+    assert "the times are not used" in static and "replay starts" not in static
+    assert "20 of the 41 people start infected" in static
+    assert "replay starts again after 1 day" in replayed and "start infected" not in replayed
+
+
+def test_help_lists_every_preset():
+    text = epitrace_command("run", "--help").out
+    assert [name for name in preset_names() if name not in text] == []

@@ -128,4 +128,42 @@ def test_the_page_cannot_name_a_file_or_call_what_is_no_action(tmp_path):
 
 def test_a_policy_that_cannot_act_is_pointed_out():
     reply = Visitor(values=SMALL).ask("set_value", key="policies.detection.probability", value="0")
-    assert "In trace, policies.isolation can never act" in reply["overview"]["doubts"][0]
+    assert "In the arm trace, policies.isolation can never act" in reply["overview"]["doubts"][0]
+
+
+def test_the_menus_of_policies_follow_the_arm_being_changed():
+    visitor = Visitor(values=SMALL)
+    assert visitor.opened["settings"]["idle"] == []
+    assert visitor.ask("edit_arm", arm="none")["settings"]["idle"] == [
+        "detection",
+        "isolation",
+        "tracing",
+    ]
+    assert "vaccination" not in visitor.ask("add_policy", kind="vaccination")["settings"]["to_add"]
+    assert "vaccination" in visitor.ask("edit_arm", arm="trace")["settings"]["to_add"]
+
+
+def test_a_new_arm_copies_the_second():
+    visitor = Visitor(values=SMALL)
+    visitor.ask("copy_arm")
+    assert list(visitor.models) == ["trace", "trace_copy"]
+
+
+def test_an_arm_that_is_not_shown_forbids_no_change():
+    visitor = Visitor("compare", values={"network.n": 200})
+    reply = visitor.ask("set_value", key="contacts.kind", value="rounds")
+    assert "the arm both cannot run so" in reply["notice"]
+    assert reply["overview"]["arm_names"] == ["isolate", "forward", "two_hops", "app"]
+
+
+def test_a_table_of_people_that_is_refused_is_forgotten():
+    visitor = Visitor()
+    visitor.upload("links.csv", b"source,target\na,b\nb,c\nc,d\n")
+    assert "error" in visitor.upload("people.csv", b"id,age\nx,1\ny,2\n", role="people")
+    assert visitor.ask("use_uploads", arrived=None, columns="target, source")["overview"]
+
+
+def test_seeding_from_reports_can_be_switched_on():
+    visitor = Visitor(values=SMALL)
+    visitor.ask("set_value", key="seeding.reports", value=True)
+    assert visitor.models["none"].settings.seeding.reports is not None

@@ -180,7 +180,7 @@ def test_an_upload_keeps_its_labels_as_text_and_goes_with_the_tab(tab, browser, 
     other.click("Files")
     file = {"name": "class.csv", "mimeType": "text/csv", "buffer": text.encode()}
     other.page.set_input_files("[name=contacts]", file)
-    other.page.get_by_text("3 people, one dot each").wait_for()
+    other.page.get_by_text("3 people from ").wait_for()
     assert set(other.page.locator(".et-last .et-name").all_inner_texts()) == set(names)
     other.page.locator(".et-last .et-name", has_text="Ann").first.click()
     assert other.page.inner_text(".et-person h2") == "Person <b>Ann</b>"

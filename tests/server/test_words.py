@@ -2,8 +2,10 @@
 
 from app_sessions import CHAIN, Visitor, text_of, texts_of
 
+from epitrace.server.biography import biography
 from epitrace.server.coming import what_will_happen
 from epitrace.server.lockstep import log_of
+from epitrace.server.sentences import on_day
 
 
 def test_the_last_and_the_next_events():
@@ -79,3 +81,43 @@ def test_with_poisson_contacts_exactly_the_announced_events_do_something():
         assert announced == (len(log_of(model)) > entries), event
         tally.append((event.name, announced))
     assert {("transmit", True), ("transmit", False), ("check", False)} <= set(tally)
+
+
+def test_the_history_has_every_round_of_a_day():
+    visitor = Visitor({**CHAIN, "contacts": {"kind": "rounds", "interval": 0.25, "probability": 0}})
+    visitor.go_to_day(2)
+    history = texts_of(visitor.ask("select", person=1)["person"][0]["history"])
+    assert history == ["day 2: met 0", "day 1.75: met 0"]
+
+
+def test_a_recorded_history_has_the_meeting_that_carried_the_infection():
+    visitor = Visitor("recorded", arms=["none"], values={"network.n": 48})
+    visitor.go_to_day(12)
+    infected = [person for person in visitor.models["none"].people if person.infected_by]
+    latest = max(infected, key=lambda person: person.infected_at)
+    history = biography(visitor.models["none"], latest.index, latest.infected_at + 1e-6)["history"]
+    assert history[0]["when"] == on_day(latest.infected_at)
+    assert {"person": latest.infected_by.index, "label": str(latest.infected_by.label)} in history[
+        0
+    ]["what"]
+
+
+def test_a_case_without_contacts_is_told_when_stepping():
+    policies = {**CHAIN["policies"], "tracing": {"coverage": 0}}
+    visitor = Visitor({**CHAIN, "policies": policies}, arms=["trace"])
+    arms = [visitor.ask("step_event")["frame"]["arms"][0] for _ in range(4)]
+    assert "tracers ask the new cases" in texts_of(arms[2]["next"])[0]
+    assert texts_of(arms[3]["last"])[-1].endswith("has no contacts to trace")
+
+
+def test_vaccines_are_announced_and_remembered():
+    vaccination = {"weekly_doses": 700_000, "start": 1}
+    visitor = Visitor({**CHAIN, "policies": {"vaccination": vaccination}, "arms": {}})
+    assert (
+        texts_of(visitor.opened["frame"]["arms"][0]["next"])[0]
+        == "day 1: the day's vaccines arrive"
+    )
+    visitor.go_to_day(1)
+    assert "Vaccinated on day 1." in map(
+        text_of, visitor.ask("select", person=4)["person"][0]["facts"]
+    )

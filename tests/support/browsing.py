@@ -33,7 +33,7 @@ def eventually(condition):
 
 
 class Server:
-    def __init__(self, folder):
+    def __init__(self, folder, *arguments):
         self.folder, self.log = folder, folder / "log.txt"
         script = Path(__file__).with_name("watched_server.py")
         # Solara behaves better when it sees pytest, and the user's Solara will not see it.
@@ -41,7 +41,7 @@ class Server:
         environment |= {"SOLARA_HOME": str(folder), "TMPDIR": str(folder)}
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, script, folder, "serve", "--no-open", "--port", "0"],
+                [sys.executable, script, folder, "serve", *arguments, "--no-open", "--port", "0"],
                 stdout=log,
                 stderr=log,
                 cwd=folder,

@@ -13,7 +13,7 @@ from epitrace.model.networks.files.evidence import FEW_ROWS, describes
 from epitrace.model.networks.files.opening import BIPARTITE
 from epitrace.model.networks.files.roles import find_roles
 from epitrace.model.networks.listing import Listing
-from epitrace.model.networks.meetings import DAY, HOUR, length_in_words
+from epitrace.model.networks.meetings import DAY, HOUR
 
 if TYPE_CHECKING:
     from epitrace.model.networks.file import FileNetwork
@@ -163,6 +163,4 @@ def add_times(listing: Listing, table: Table, roles: list[str], options: "FileNe
     listing.times, listing.lengths, listing.step = timing.read_timing(table, roles, options)
     listing.lengths_add_up = "duration" in columns and listing.step >= DAY
     listing.days = int(listing.times.max() // DAY) + 1
-    length = length_in_words(listing.days * DAY)
-    table.notes.append(f"A replay starts again after {length}, unless contacts.period says more.")
     listing.weights_add_up = True

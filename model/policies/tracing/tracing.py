@@ -202,9 +202,11 @@ class Tracing(ConfiningPolicy):
         if self.direction == "forward" or isinstance(self.whom, Whom):
             return
         if not self.uses_history(contacts) or not contacts.everyone_meets:
+            mend = "Set contacts.kind to daily, or try the preset compare."
+            if contacts.has_meetings and contacts.everyone_meets:
+                mend = 'Set whom to "history".'
             raise InputError(
-                "looking backward needs a history from before the case was infectious. Use daily "
-                'or recorded contacts and whom = "history", or trace forward.',
+                f"looking backward needs meetings from before the case was infectious. {mend}",
                 "direction",
             )
         if self.backward_lookback < self.forward_lookback(contacts):

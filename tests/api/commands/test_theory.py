@@ -33,3 +33,12 @@ def test_bad_input_exits_2(arguments, message):
     finished = epitrace_command("theory", *arguments)
     assert (finished.code, finished.out) == (2, "")
     assert message in finished.err
+
+
+def test_solving_by_theory_uses_the_network_that_theory_does():
+    small = ("multihop", "--set", "network.n=60", "--set", "days=40", "--json")
+    expected = json.loads(epitrace_command("theory", *small).out)["arms"]["hops2"]["outcomes"]
+    question = ("--arm", "hops1", "--for", "policies.screening.probability", "--theory")
+    solved = json.loads(epitrace_command("solve", *small, *question, "--target", "tests=hops2").out)
+    assert solved["level"] == pytest.approx(expected["tests"]["mean"])
+    assert not [caution for caution in solved["cautions"] if "base" in caution]

@@ -3,16 +3,16 @@
 import networkx as nx
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
+from small_studies import shrink_studies
 
 import epitrace
-from epitrace.batch.studies import direction, multihop, multihop_checks, screening, tti, virginia
+from epitrace.batch.studies import direction, multihop, screening, tti, virginia
 from epitrace.batch.studies.study import Study
 
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    monkeypatch.setattr(Figure, "savefig", lambda *_: None)  # painting takes most of the time
+    shrink_studies(monkeypatch)
     return Study(tmp_path, engine="compiled", jobs=1, progress=False)
 
 
@@ -20,9 +20,8 @@ def verdicts_on(study, words):
     return [verdict.verdict for verdict in study.verdicts if words in verdict.what]
 
 
-def test_tti_finds_that_the_text_does_not_give_the_authors_figure(study, monkeypatch):
-    monkeypatch.setattr(nx, "spring_layout", nx.random_layout)
-    tti.reproduce(study, tti.Size(runs=10, clusterings=2, pooled_runs=1))
+def test_tti_finds_that_the_text_does_not_give_the_authors_figure(study):
+    tti.reproduce(study, tti.QUICK)
     assert len(study.figures) == 5
     assert verdicts_on(study, "0.2 (authors' program), ours with own lists") == ["differs"]
 
@@ -41,7 +40,7 @@ def test_the_pooled_list_names_people_whom_the_case_never_met():
 
 
 def test_direction_agrees_with_the_report_on_who_is_spared(study):
-    direction.reproduce(study, direction.Size(runs=2))
+    direction.reproduce(study, direction.QUICK)
     assert len(study.figures) == 3
     assert verdicts_on(study, "Never infected: both, 13%") == ["agrees"]
     assert verdicts_on(study, "those confined: both, 13%") == ["differs"]
@@ -49,20 +48,15 @@ def test_direction_agrees_with_the_report_on_who_is_spared(study):
 
 
 def test_screening_shows_the_missing_term(study):
-    screening.reproduce(study, screening.Size(2, 1, 1.25, 5, 2, 2, 2))
+    screening.reproduce(study, screening.QUICK)
     assert len(study.figures) == 4
     assert verdicts_on(study, "Critical tracing rate") == ["agrees"]
     gaps = pd.read_csv(study.folder / "gaps.csv", index_col=0)
     assert gaps.loc[0.5, "published"] > gaps.loc[0.5, "completed"]
 
 
-def test_multihop_on_another_network_claims_no_agreement(study, monkeypatch):
-    monkeypatch.setitem(multihop.STAND_IN, "n", 100)
-    monkeypatch.setitem(multihop.STAND_IN, "links_per_newcomer", 10)
-    monkeypatch.setattr(multihop, "FATIGUES", {"for good": 0})
-    monkeypatch.setattr(multihop, "FEWER", {"for good": multihop.FEWER["for good"]})
-    checks = multihop_checks.Size([0.01, 1], [0.3], 300, [100, 200], 2)
-    multihop.reproduce(study, multihop.Size(2, [0.2, 0.8], [0.1, 1], [0.8], [0.5], checks))
+def test_multihop_on_another_network_claims_no_agreement(study):
+    multihop.reproduce(study, multihop.QUICK)
     assert len(study.figures) == 8
     assert "stand-in" in study.notes[0]
     assert set(verdicts_on(study, "(fitted)")) == {"not comparable"}
@@ -71,7 +65,7 @@ def test_multihop_on_another_network_claims_no_agreement(study, monkeypatch):
 
 
 def test_virginia_at_a_small_size_claims_no_agreement(study):
-    virginia.reproduce(study, virginia.Size(2, 3000, range(16, 100, 50)))
+    virginia.reproduce(study, virginia.QUICK)
     assert len(study.figures) == 7
     assert {verdict.verdict for verdict in study.verdicts} == {"not comparable"}
 
