@@ -106,9 +106,8 @@ def transmit(world: World, person: int, target: int, attempt: int) -> None:
         return
     if attempt // ATTEMPTS_IN_A_SPELL != world.people[person].spell:
         return
-    if not world.settings[
-        0
-    ].links_can_close:  # nothing can stop it, so the link need not be looked up
+    if not world.settings[0].links_can_close:
+        # Nothing can stop it, so the link need not be looked up.
         become_infected(world, target, person)
         return
     link = link_between(world, person, target)

@@ -33,7 +33,7 @@ class Covid(Disease):
     def table(self) -> dict[str, Any]:
         share = self.asymptomatic_share
         return {
-            "latent": {
+            "exposed": {
                 "next": {
                     "presymptomatic": {"probability": 1 - share, "after": self.latent},
                     "asymptomatic": {"probability": share, "after": self.latent},

@@ -41,7 +41,7 @@ def disease(**states):
         ({"network.n": 10**9}, "network.n: .*30,000,000"),
         ({"contacts.interval": 0}, "contacts.interval"),
         ({"policies.tracing.enabled": False}, "Set arms.none.policies.tracing.enabled instead"),
-        ({"policies.tracing.direction": "backward"}, "needs a history from before"),
+        ({"policies.tracing.direction": "backward"}, "needs meetings from before"),
         ({"policies.tracing.only_states": ["infected"]}, "Did you mean 'infectious'"),
         ({"policies.tracing.uptake": 0.5, "policies.tracing.rate": 1}, "add a second policy"),
         ({"seeding.count": 1, "seeding.share": 0.1}, "only one of count and share"),

@@ -175,7 +175,7 @@ def test_fatigue_lasts_until_ready_again_or_symptomatic():
 def test_sensitivity_goes_by_state():
     table = scenario(nx.path_graph(2), {"enabled": False}, **{"policies.screening.probability": 1})
     assert who(finished(table), "found") == {0: 11}
-    by_state = {"policies.testing.sensitivity_by_state": {"latent": 1}}
+    by_state = {"policies.testing.sensitivity_by_state": {"exposed": 1}}
     assert who(finished(table | by_state), "found") == {0: 1}
     by_state = {"policies.testing.sensitivity_by_state": {"presymptomatic": 0}}
     assert who(finished(table | by_state), "found") == {0: 12}
