@@ -27,9 +27,10 @@ EXTRAS = {
     "detected": "cases found",
     "peak_hospital": "peak in hospital",
     "deaths": "deaths",
+    "mean_case_wait": "days to interview",
     "contacts_served": "contacts called",
     "contacts_dropped": "contacts dropped",
-    "mean_contact_wait": "days waited",
+    "mean_contact_wait": "days to call",
 }
 """Shown if the scenario has a hospital or a health department."""
 LEGEND = (

@@ -31,6 +31,7 @@ class Counts:
     deaths: int = 0
     vaccinated: int = 0
     cases_served: int = 0
+    cases_dropped: int = 0
     case_waiting_days: float = 0.0
     contacts_queued: int = 0
     contacts_served: int = 0
@@ -84,6 +85,7 @@ OUTCOMES = {
     "vaccinated": "People vaccinated.",
     "cases_served": "Cases whom an investigator took from the queue.",
     "mean_case_wait": "Their mean days in the queue; 0 if there were none.",
+    "cases_dropped": "Cases who waited too long and were given up.",
     "contacts_queued": "Contacts put in the queue.",
     "contacts_served": "Contacts whom a tracer took from the queue.",
     "contacts_dropped": "Contacts who waited too long and were given up.",

@@ -21,6 +21,7 @@ DEEDS = {
     "found": "is found",
     "false_positive": "tests positive, wrongly",
     "vaccinated": "is vaccinated",
+    "case_dropped": "waited too long for an interview, and is given up",
     "dropped": "waited too long for a tracer, and is given up",
 }
 IN_VAIN = {

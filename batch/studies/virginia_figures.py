@@ -148,6 +148,7 @@ def subtrees(table: pd.DataFrame) -> Figure:
     figure, (axis,) = new_figure(width=7)
     if len(totals):
         sns.barplot(totals, y="state", x="ratio", hue="arm", palette=COLOURS, ax=axis)
+        sns.move_legend(axis, "upper left", bbox_to_anchor=(1, 1))
     axis.axvline(1, color="0.3", linestyle="--")
     axis.set(ylabel=None, xlabel="mean subtree of untraced peers / of the traced")
     return figure

@@ -72,6 +72,11 @@ def interview_cases(world: World, policy: int) -> None:
         counts.case_waiting_days += now - entry.since
         if chance(options.willingness, world.keys[policy].willing, case):
             opening.interview(world, policy, case)
+    for place in range(waiting):
+        if queue[place].person != NONE and now - queue[place].since >= options.drop_cases_after:
+            queue[place].person = NONE
+            counts.cases_waiting -= 1
+            counts.cases_dropped += 1
     world.progress[policy].cases_waiting = close_gaps(queue, waiting)
 
 

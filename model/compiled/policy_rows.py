@@ -122,7 +122,7 @@ def describe_tracing(policy: policies.Tracing, shelves: Shelves) -> Described:
 def describe_when(policy: policies.Tracing, shelves: Shelves) -> Row:
     row = copied(policy, "rate uptake") | {"delay": shelves.recipe(policy.delay)}
     if staffing := policy.department:
-        row |= copied(staffing, "willingness drop_after")
+        row |= copied(staffing, "willingness drop_after drop_cases_after")
         return row | {
             "when": world.DEPARTMENT,
             "department_row": shelves.reserve("queues"),

@@ -40,7 +40,7 @@ BRANCH = record(floats="probability", numbers="target after")
 POLICY = record(
     floats="""start end probability rate compliance dropout
         lookback backward_lookback coverage uptake test_after
-        daily_cases daily_contacts willingness drop_after
+        daily_cases daily_contacts willingness drop_after drop_cases_after
         share kept protection severe_protection""",
     numbers="""kind after delay stay open_layers
         hops recall only_states when follow_up order tracing_row department_row

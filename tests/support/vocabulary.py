@@ -249,6 +249,7 @@ CHOICES = {
         "contacts_per_tracer": [1, 2.5, 6000],
         "willingness": CHANCE,
         "drop_after": [0, 2, math.inf],
+        "drop_cases_after": [0, 2],
         "order": ["household_first", "oldest_first", "newest_first"],
     },
     p.Precautions: POLICY | {"reduction": [0.4, 1]},

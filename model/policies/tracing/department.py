@@ -32,6 +32,9 @@ class Staffing(Part):
     drop_after: float = option(
         3, "A contact still waiting this long is given up.", unit="days", low=0, high=math.inf
     )
+    drop_cases_after: float = option(
+        math.inf, "A case still waiting this long is given up.", unit="days", low=0, high=math.inf
+    )
     order: Literal["oldest_first", "newest_first", "household_first"] = option(
         "oldest_first", "Who in a queue is served first."
     )
@@ -122,6 +125,7 @@ class Department(When):
     def work(self) -> None:
         self.last_workday = self.model.now
         self.serve(self.case_queue, self.investigators, self.daily_cases)
+        self.drop_stale_cases()
         self.tracing.trace_interviewed()
         self.serve(self.contact_queue, self.tracers, self.daily_contacts)
         self.drop_stale_contacts()
@@ -161,6 +165,17 @@ class Department(When):
         self.counts.contact_waiting_days += self.model.now - entry.since
         super().call(entry.person, entry.case)
         return True
+
+    def drop_stale_cases(self) -> None:
+        fresh = []
+        for entry in self.case_queue:
+            if self.model.now - entry.since < self.staffing.drop_cases_after:
+                fresh.append(entry)
+            else:
+                self.counts.cases_waiting -= 1
+                self.counts.cases_dropped += 1
+                self.model.log("case_dropped", entry.case)
+        self.case_queue = fresh
 
     def drop_stale_contacts(self) -> None:
         for entry in self.contact_queue:

@@ -82,9 +82,7 @@ def test_the_random_testing_that_spends_as_many_tests_as_two_hops():
     exact = epitrace.solve("multihop", key, "tests=hops2", theory=True, **question)
     assert (exact.engine, exact.low, exact.high) == ("theory", None, None)
     spent = [
-        epitrace.theory("multihop", arms=[arm], values=values, run_seed=10**9).outcomes["tests"][
-            arm
-        ]
+        epitrace.theory("multihop", arms=[arm], values=values).outcomes["tests"][arm]
         for arm, values in (("hops1", small | {key: exact.value}), ("hops2", small))
     ]
     assert spent[0] == pytest.approx(spent[1], rel=1e-4)

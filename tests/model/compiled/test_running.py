@@ -53,7 +53,7 @@ def test_one_compilation_serves_every_scenario():
 def test_a_run_that_outgrows_its_arrays_is_repeated_with_more_room():
     values = {"policies.tracing.quarantine": 5, "policies.tracing.rate": 10}
     scenario = epitrace.Scenario.load("screening").with_network(nx.complete_graph(40))
-    arm = scenario.with_values(values | {"policies.screening.rate": 1, "seeding.count": 20})
+    arm = scenario.with_values(values | {"policies.screening.rate": 1, "seeding.share": 0.5})
     arm = arm.for_arm("trace")
     compiled = run_once(arm, 1, "compiled")
     assert plan_for(arm, compiled.network).room > 1

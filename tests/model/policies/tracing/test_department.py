@@ -82,6 +82,28 @@ def test_every_contact_queued_is_served_dropped_or_waiting_within_capacity(order
     assert interviews.max() == 2
 
 
+@pytest.mark.parametrize(("patience", "served"), [(0, 2), (1, 4), (math.inf, 5)])
+def test_cases_who_wait_too_long_are_given_up(patience, served):
+    links = [link for case in "abcde" for link in star(case, 1)]
+    staff = {"cases_per_investigator": 2, "drop_cases_after": patience}
+    model = run(office(links, dict.fromkeys("abcde", 1)), staff)
+    assert (model.outcomes["cases_served"], model.outcomes["cases_dropped"]) == (served, 5 - served)
+    assert logged(model, "case_dropped")["time"].tolist() == [1 + patience] * (5 - served)
+    assert model.outcomes["quarantines"] == served
+    assert model.outbreak.daily["cases_waiting"].iloc[-1] == 0
+
+
+def test_virginias_contacts_are_called_within_a_week_or_so_of_the_cases_exposure():
+    """The paper has about 7 days, though more cases are found than can be interviewed."""
+    values = {"network.n": 6000, "days": 60}
+    model = EpidemicModel("virginia", "standard", 1, log_events=True, **values)
+    model.run_model()
+    calls = logged(model, "reached")
+    delays = calls["time"] - [model.person(case).infected_at for case in calls["other"]]
+    assert model.outcomes["cases_dropped"] > 0
+    assert 5 <= delays.min() <= delays.max() <= 8
+
+
 def test_the_staff_are_mesa_agents_who_do_the_work():
     model = run(TOWN, {"investigators": 500, "tracers": 750, "per_100k": True})
     investigators, tracers = (model.agents_by_type[r] for r in (CaseInvestigator, ContactTracer))
