@@ -3,7 +3,7 @@
     python benchmarks/app.py
 
 Needs the dev extra, and chromium on the PATH. The app draws two arms with their curves and
-events. Mesa's view is given less to do: the network of one arm, and no plot.
+events. Mesa's view draws the two networks and nothing else, and then only one of them.
 """
 
 import os
@@ -23,34 +23,46 @@ CLICKS = 20
 QUIET_DAYS = 8
 DAYS_PLAYED = 45
 LEAST_RATIO = LEAST_FRAMES = 5
+PICTURE = "img.widget-image"
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 STOCK_PAGE = """
 import solara
 from mesa.visualization import SolaraViz
+from mesa.visualization.solara_viz import SpaceRendererComponent
 from stock_solara import new_view
+
+def views():
+    model, renderer = new_view(500, "trace")
+    if {arms} == 1:
+        return model, renderer
+    other, other_renderer = new_view(500, "none")
+    step = model.step
+    model.step = lambda: (step(), other.step())
+    return model, renderer, [lambda _: SpaceRendererComponent(other, other_renderer)]
 
 @solara.component
 def Page():
-    SolaraViz(*solara.use_memo(lambda: new_view(people=500), []))
+    SolaraViz(*solara.use_memo(views, []))
 """
 
 # A task queued from an animation frame runs once that frame has been painted.
 CLICK_TO_PAINT = """async (button, [selector, attribute]) => {
-    const shown = () => document.querySelector(selector);
-    const before = shown().getAttribute(attribute);
+    const shown = () => [...document.querySelectorAll(selector)];
+    const before = shown().map((each) => each.getAttribute(attribute));
+    const isNew = (each, place) => each.getAttribute(attribute) !== before[place];
     const start = performance.now();
     await new Promise((resolve, reject) => {
         setTimeout(() => reject(new Error("nothing was painted")), 60000);
         const observer = new MutationObserver(() => {
-            if (!shown() || shown().getAttribute(attribute) === before) return;
+            if (shown().filter(isNew).length < before.length) return;
             observer.disconnect();
             resolve();
         });
         observer.observe(document.body, { subtree: true, childList: true, attributes: true });
         button.click();
     });
-    if (shown().decode) await shown().decode();
+    await Promise.all(shown().map((each) => each.decode && each.decode()));
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
     return performance.now() - start;
 }"""
@@ -115,41 +127,53 @@ def time_the_app(page):
     return time_click(page, "One day", ".et-page", "data-now")
 
 
-def main():
+def compare(browser, folder, arms):
+    """How many times faster the app, with both arms, is than Mesa's view with so many."""
+    Path(folder, "stock.py").write_text(STOCK_PAGE.format(arms=arms))
     stock_command = ["solara", "run", "stock.py", "--production", "--no-check-version"]
+    with (
+        opened(browser, folder, "epitrace", "serve", "tti") as app,
+        opened(browser, folder, *stock_command) as stock,
+    ):
+        # Mesa sends no picture if it is the same as the last, as on the quiet first days.
+        for day in range(1, QUIET_DAYS + 1):
+            stock.get_by_role("button", name="Step").click()
+            stock.get_by_text(f"Step: {day}").wait_for()
+            time_the_app(app)
+        stock.wait_for_timeout(2000)
+        assert stock.locator(PICTURE).count() == arms
+        # By turns, so that whatever else the machine is doing slows both alike.
+        pairs = [
+            (time_click(stock, "Step", PICTURE, "src"), time_the_app(app)) for _ in range(CLICKS)
+        ]
+    theirs, ours = map(statistics.median, zip(*pairs, strict=True))
+    print(f"500 people, click to paint: the app with both arms {ours:.0f} ms,")
+    print(f"  Mesa's view with {arms} {theirs:.0f} ms: {theirs / ours:.1f} times as long")
+    return theirs / ours
+
+
+def frames_a_second(browser, folder):
+    with opened(browser, folder, "epitrace", "serve", "direction") as app:
+        clicks = [time_the_app(app) for _ in range(CLICKS)]
+        app.get_by_role("button", name="Reset").click()
+        app.wait_for_selector('.et-page[data-now="0"]')
+        app.get_by_label("Speed").select_option(label="top speed")
+        frames = app.get_by_role("button", name="Play").evaluate(FRAMES_A_SECOND, DAYS_PLAYED)
+    middle, slowest = statistics.median(clicks), max(clicks)
+    print(f"10,000 people, click to paint: {middle:.0f} ms, at worst {slowest:.0f} ms")
+    print(f"  {frames:.1f} frames a second over {DAYS_PLAYED} days")
+    return frames
+
+
+def main():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        Path(folder, "stock.py").write_text(STOCK_PAGE)
-        with (
-            opened(browser, folder, "epitrace", "serve", "tti") as app,
-            opened(browser, folder, *stock_command) as stock,
-        ):
-            # Mesa sends no picture if it is the same as the last, as on the quiet first days.
-            for _ in range(QUIET_DAYS):
-                stock.get_by_role("button", name="Step").click()
-                time_the_app(app)
-            stock.get_by_text(f"Step: {QUIET_DAYS}").wait_for()
-            stock.wait_for_timeout(2000)
-            # By turns, so that whatever else the machine is doing slows both alike.
-            pairs = [
-                (time_click(stock, "Step", "img.widget-image", "src"), time_the_app(app))
-                for _ in range(CLICKS)
-            ]
-        theirs, ours = map(statistics.median, zip(*pairs, strict=True))
-        print(f"500 people, click to paint: Mesa's view {theirs:.0f} ms, the app {ours:.0f} ms")
-        print(f"  {theirs / ours:.1f} times faster (wanted: {LEAST_RATIO})")
-
-        with opened(browser, folder, "epitrace", "serve", "direction") as app:
-            clicks = [time_the_app(app) for _ in range(CLICKS)]
-            app.get_by_role("button", name="Reset").click()
-            app.wait_for_selector('.et-page[data-now="0"]')
-            app.get_by_label("Speed").select_option(label="top speed")
-            frames = app.get_by_role("button", name="Play").evaluate(FRAMES_A_SECOND, DAYS_PLAYED)
-        middle, slowest = statistics.median(clicks), max(clicks)
-        print(f"10,000 people, click to paint: {middle:.0f} ms, at worst {slowest:.0f} ms")
-        print(f"  {frames:.1f} frames a second over {DAYS_PLAYED} days (wanted: {LEAST_FRAMES})")
-    return theirs / ours >= LEAST_RATIO and frames >= LEAST_FRAMES
+        ratio = compare(browser, folder, arms=2)
+        compare(browser, folder, arms=1)
+        frames = frames_a_second(browser, folder)
+    if ratio < LEAST_RATIO or frames < LEAST_FRAMES:
+        sys.exit(f"Wanted: {LEAST_RATIO} times with both arms, and {LEAST_FRAMES} frames a second.")
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main() else 1)
+    main()

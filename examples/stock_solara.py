@@ -16,9 +16,9 @@ COLOURS = {"exposed": "#f0e442", "infectious": "#d55e00", "recovered": "#56b4e9"
 class Outbreak(EpidemicModel):
     """Mesa's viewer wants each of its controls to be a named argument."""
 
-    def __init__(self, people=100, coverage=0.75):
+    def __init__(self, people=100, coverage=0.75, arm="trace"):
         values = {"network.n": people, "policies.tracing.coverage": coverage}
-        super().__init__("tti", arm="trace", run_seed=1, **values)
+        super().__init__("tti", arm=arm, run_seed=1, **values)
         self.datacollector.collect(self)  # Mesa's plot takes the first row for day 0
 
 
@@ -27,8 +27,8 @@ def portray(person):
     return AgentPortrayalStyle(color=colour, size=30, marker="s" if person.is_confined else "o")
 
 
-def new_view(people=100):
-    model = Outbreak(people)
+def new_view(people=100, arm="trace"):
+    model = Outbreak(people, arm=arm)
     renderer = SpaceRenderer(model, backend="matplotlib")
     return model, renderer.render(portray, space_kwargs={"node_kwargs": {"node_size": 0}})
 

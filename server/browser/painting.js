@@ -105,7 +105,8 @@ const BEFORE_THE_LINKS = ["latent", "silent", "symptomatic", "hospital"];
 
 function paintPeople(context, xy, groups, roles, radius, colours) {
   for (const role of roles) {
-    const stroke = radius >= 2.5 && role !== "susceptible" ? colours.outline : null;
+    // Outlines take most of the time, so only the infected get them.
+    const stroke = radius >= 2.5 && BEFORE_THE_LINKS.includes(role) ? colours.outline : null;
     const style = { fill: colours[role], stroke, width: 0.8 };
     paintShapes(context, xy, groups[role], role === "spared" ? diamond : disc, radius, style);
   }
