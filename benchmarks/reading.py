@@ -3,7 +3,8 @@
     python benchmarks/reading.py
 
 pandas does the core of the same job: it parses, numbers the labels and sorts the pairs.
-Each reading has a process of its own. Times are CPU seconds, and memory is the growth of the peak.
+Each reading has a process of its own. Times are CPU seconds, the least of three readings, since
+what the system takes to hand out fresh memory varies widely. Memory is the growth of the peak.
 """
 
 import resource
@@ -21,6 +22,7 @@ from pyarrow import csv
 from epitrace.model.networks.file import FileNetwork
 
 SIZES = (1_000_000, 10_000_000)
+REPEATS = 3
 MOST_GROWTH = 15
 """For ten times the rows. Sorting, and tables that outgrow the processor's cache, add a little."""
 
@@ -69,6 +71,10 @@ def in_own_process(*arguments):
     return np.array(subprocess.check_output(command).split(), dtype=float)
 
 
+def least_of_several(reader, path):
+    return np.min([in_own_process(reader, path) for _ in range(REPEATS)], axis=0)
+
+
 def main():
     is_linear = True
     print("file       rows         seconds      MB   time / pandas")
@@ -78,7 +84,7 @@ def main():
             costs = []
             for rows in SIZES:
                 in_own_process("write", path, kind, rows)
-                ours, theirs = (in_own_process(reader, path) for reader in READERS)
+                ours, theirs = (least_of_several(reader, path) for reader in READERS)
                 ratio = ours[0] / theirs[0]
                 print(f"{kind:<10} {rows:<12,} {ours[0]:7.1f} {ours[1]:7.0f} {ratio:15.1f}")
                 costs.append(np.append(ours, theirs[0]))

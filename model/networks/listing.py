@@ -88,14 +88,14 @@ def from_pairs(
     return listing
 
 
-def in_label_order(labels: Iterable[Hashable]) -> list[Hashable]:
-    """Sort labels, so that the order of a file's rows or a graph's nodes changes no result."""
-    listed = list(labels)
-    kinds = set(map(type, listed))
-    if not all(issubclass(kind, str | Integral | tuple) for kind in kinds):
-        return listed  # other objects may print differently in every process
-    listed.sort(key=str)
-    return sorted(listed, key=lambda label: len(str(label)))
+def label_order(labels: list[Any]) -> NDArray[np.int64]:
+    """Places sorted by label, so that the order of a file's rows or a graph's nodes is lost."""
+    if not all(issubclass(kind, str | Integral | tuple) for kind in set(map(type, labels))):
+        return np.arange(len(labels))  # other objects may print differently in every process
+    texts = list(map(str, labels))
+    order = sorted(range(len(texts)), key=texts.__getitem__)
+    lengths = np.array(list(map(len, texts)))[order]
+    return np.array(order, dtype=np.int64)[np.argsort(lengths, kind="stable")]
 
 
 def assemble(
@@ -137,8 +137,9 @@ def assemble(
 
 def numbered(listing: Listing) -> Listing:
     """With people and layers in their sorted order."""
-    labels = in_label_order(listing.labels)
-    place = places(listing.labels, labels)
+    order = label_order(listing.labels)
+    labels = [listing.labels[old] for old in order.tolist()]
+    place = np.argsort(order).astype(np.int32)
     listing = replace(
         listing, labels=labels, first=place[listing.first], second=place[listing.second]
     )
@@ -148,15 +149,10 @@ def numbered(listing: Listing) -> Listing:
             for name in listing.layer_names
         ]
         listing.layer_names = sorted(set(given))
-        listing.layers = places(given, listing.layer_names)[listing.layers]
+        listing.layers = np.searchsorted(listing.layer_names, given)[listing.layers]
         if len(listing.layer_names) > MOST_LAYERS:
             raise InputError(f"the links have more than {MOST_LAYERS} layers. Merge some.")
     return listing
-
-
-def places(items: list[Any], among: list[Any]) -> NDArray[np.int32]:
-    place = {item: number for number, item in enumerate(among)}
-    return np.array([place[item] for item in items], dtype=np.int32)
 
 
 def pair_codes(listing: Listing) -> NDArray[np.int64]:
@@ -165,14 +161,28 @@ def pair_codes(listing: Listing) -> NDArray[np.int64]:
     return np.asarray(lower * len(listing.labels) + higher)
 
 
+def stable_order(codes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """As argsort. Packed with their places, numbers sort without jumping about in memory."""
+    bits = len(codes).bit_length()
+    if int(codes.max(initial=0)).bit_length() + bits > 64:
+        return np.argsort(codes, kind="stable")
+    packed = codes.astype(np.uint64)
+    packed <<= bits
+    packed |= np.arange(len(codes), dtype=np.uint64)
+    packed.sort()
+    packed &= 2**bits - 1
+    return packed.view(np.int64)
+
+
 def merged(listing: Listing) -> Links:
     """A pair takes its greatest weight, and that row's layer unless another row says home."""
     codes = pair_codes(listing)
     if (listing.weights is None and listing.layers is None) or not len(codes):
         codes.sort()
         return Links(codes[changes(codes)], listing.weights, listing.layers)
-    order = np.argsort(codes)
-    is_first = changes(codes[order])
+    order = stable_order(codes)
+    codes = codes[order]
+    is_first = changes(codes)
     firsts, link = np.flatnonzero(is_first), np.cumsum(is_first) - 1
     weights = np.ones(len(codes)) if listing.weights is None else listing.weights[order]
     heaviest = np.fmax.reduceat(weights, firsts)
@@ -185,7 +195,7 @@ def merged(listing: Listing) -> Links:
         layers = np.where(at_home, home, np.minimum.reduceat(candidates, firsts))
     if listing.weights_add_up:
         heaviest = added_up(weights, (listing.first < listing.second)[order], firsts)
-    return Links(codes[order[firsts]], None if listing.weights is None else heaviest, layers)
+    return Links(codes[firsts], None if listing.weights is None else heaviest, layers)
 
 
 def added_up(
@@ -200,7 +210,8 @@ def meetings_of(listing: Listing) -> tuple[Meetings, NDArray[np.int64]]:
     """The records, and which of them each row is. Rows of one pair and time become one record."""
     assert listing.times is not None and listing.lengths is not None
     codes = pair_codes(listing)
-    order = np.lexsort((listing.times, codes))
+    by_time = np.argsort(listing.times, kind="stable")  # quick, as most files are in that order
+    order = by_time[stable_order(codes[by_time])]
     codes, times = codes[order], listing.times[order]
     is_first = changes(codes) | changes(times)
     firsts = np.flatnonzero(is_first)

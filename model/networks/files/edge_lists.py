@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from epitrace.model.errors import InputError
@@ -99,13 +100,9 @@ def without_empty_scans(table: Table, roles: list[str]) -> Table:
 
 
 def read_ends(table: Table, source: Column, target: Column) -> Listing:
-    numbers: dict[str, int] = {}
-    ends = []
-    for column in (source, target):
-        labels, codes = values.labels(table, column)
-        places = [numbers.setdefault(label, len(numbers)) for label in labels]
-        ends.append(np.array(places, dtype=np.int32)[codes])
-    return Listing(list(numbers), ends[0], ends[1], notes=table.notes)
+    (sources, first), (targets, second) = (values.labels(table, end) for end in (source, target))
+    labels, places = Column(pa.array(sources + targets, pa.string())).distinct
+    return Listing(labels, places[first], places[len(sources) :][second], notes=table.notes)
 
 
 def check_one_name_a_cell(table: Table, source: Column, target: Column) -> None:
