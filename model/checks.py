@@ -67,7 +67,7 @@ def each_once(by_arm: Mapping[str, Iterable[str]]) -> list[str]:
 
 
 def arms_in_words(arms: list[str]) -> str:
-    *others, last = arms
+    *others, last = (f"'{arm}'" for arm in arms)
     return f"arms {', '.join(others)} and {last}" if others else f"arm {last}"
 
 

@@ -11,12 +11,14 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from epitrace.model.durations import Distribution, Fixed
+from epitrace.model.networks.source import GeneratedNetwork
 from epitrace.model.options import Declaration, declaration_of, names_a_file
 from epitrace.model.overrides import flatten, overlap
 from epitrace.model.parts import Choice, Part, to_plain
 from epitrace.model.policies import Policy
 from epitrace.model.scenario import Scenario
 from epitrace.model.values import as_toml
+from epitrace.server.choices import MOST_PEOPLE
 
 KeyPath = tuple[str, ...]
 """A dotted key in pieces, since the name of an arm may itself hold a dot."""
@@ -115,8 +117,11 @@ def declared_for(part: Part, name: str, parent: Declaration | None) -> Declarati
     declared = declaration_of(fields[name])
     if isinstance(part, Distribution) and parent and name in ("days", "mean", "p"):
         # "The mean." says little. What matters is which time this is the mean of.
-        own = "" if isinstance(part, Fixed) else f" {declared.help}"
-        return replace(declared, help=parent.help + own, primary=parent.primary)
+        own = ", on average." if name == "mean" else f". {declared.help}"
+        ending = "." if isinstance(part, Fixed) else own
+        return replace(declared, help=parent.help.rstrip(".") + ending, primary=parent.primary)
+    if isinstance(part, GeneratedNetwork) and name == "n":
+        return replace(declared, high=min(declared.high or math.inf, MOST_PEOPLE))
     for group in part.alternatives:
         if name in group and any(getattr(part, other) is not None for other in group):
             primary = any(declaration_of(fields[other]).primary for other in group)

@@ -136,8 +136,8 @@ class Session:
         scenario, dropped = editing.sparing_shown(change, self.choices)
         reply = self.restart_with(scenario)
         if dropped:
-            lost = f"the {arms_in_words(dropped)} cannot run so, and left the menu."
-            reply["notice"] = f"With this change, {lost} Choose the scenario anew to undo that."
+            lost = f"This change rules out the {arms_in_words(dropped)}, now gone from the menu."
+            reply["notice"] = f"{lost} To start afresh, reload the page."
         return reply
 
     @action

@@ -149,11 +149,7 @@ module.exports = {
     firstCurves() {
       const cost = this.overview.arms.some((arm) => arm.confines) ? "confined" : "tests";
       if (this.isDrawn) return ["infected", this.hasQueues ? "contacts" : cost];
-      return [
-        "infected",
-        cost,
-        ...(this.hasQueues ? ["cases", "contacts"] : ["infections", "found"]),
-      ];
+      return ["infected", cost, "found", this.hasQueues ? "contacts" : "infections"];
     },
     hasQueues() {
       return this.overview.arms.some((arm) => arm.has_queues);
@@ -168,9 +164,11 @@ module.exports = {
       if (this.showsTheory && !this.theory) this.act("theory");
     },
     sideShown() {
+      const { side } = this.$refs;
+      if (this.sideShown === null || !side) return;
+      side.scrollTop = 0;
       // On a narrow screen the panel is below everything else.
-      if (this.sideShown !== null && this.$refs.side)
-        this.$nextTick(() => this.$refs.side.scrollIntoView({ block: "nearest" }));
+      this.$nextTick(() => side.scrollIntoView({ block: "nearest" }));
     },
     mode() {
       this.view = WHOLE_VIEW;

@@ -128,7 +128,7 @@ def test_the_page_cannot_name_a_file_or_call_what_is_no_action(tmp_path):
 
 def test_a_policy_that_cannot_act_is_pointed_out():
     reply = Visitor(values=SMALL).ask("set_value", key="policies.detection.probability", value="0")
-    assert "In the arm trace, policies.isolation can never act" in reply["overview"]["doubts"][0]
+    assert "In the arm 'trace', policies.isolation can never act" in reply["overview"]["doubts"][0]
 
 
 def test_the_menus_of_policies_follow_the_arm_being_changed():
@@ -152,7 +152,7 @@ def test_a_new_arm_copies_the_second():
 def test_an_arm_that_is_not_shown_forbids_no_change():
     visitor = Visitor("compare", values={"network.n": 200})
     reply = visitor.ask("set_value", key="contacts.kind", value="rounds")
-    assert "the arm both cannot run so" in reply["notice"]
+    assert "rules out the arm 'both'" in reply["notice"]
     assert reply["overview"]["arm_names"] == ["isolate", "forward", "two_hops", "app"]
 
 
