@@ -79,7 +79,7 @@ def sort_lines(lines: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
 
 def without_end_comments(lines: Any, notes: list[str]) -> Any:
     """`1 2  # at school`, as NetworkX reads it. Only after numbers, since a name may hold a #."""
-    pattern = r"^([\d.,;\s-]*\d)\s+# .*"
+    pattern = r"^([\d.,;\s-]*\d)\s+# [^\t,;]*$"
     if count := pc.sum(pc.match_substring_regex(lines, pattern)).as_py():
         notes.append(f"Comments skipped at the ends of lines: {count:,}.")
         return pc.replace_substring_regex(lines, pattern, "\\1")

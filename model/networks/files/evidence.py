@@ -81,7 +81,7 @@ def clear_pair(columns: list[Column]) -> int | None:
     is_unix = [column.unique.matches(UNIX_TIME).all() for column in columns[:3]]
     if is_unix == [True, False, False] and 1 in possible and kinds[1] == kinds[2] == "whole":
         return 1
-    if kinds[:3] == ["whole"] * 3 and could_be_time_or_person(columns[0], possible[1]):
+    if kinds[:3] == ["whole"] * 3 and could_be_time_or_person(*columns[:3]):
         return None
     for at in (0, 1):
         rivals = [likeness for other, likeness in possible.items() if other != at]
@@ -109,16 +109,28 @@ def possible_pairs(columns: list[Column], kinds: list[str]) -> dict[int, Likenes
     return possible
 
 
-def could_be_time_or_person(first: Column, next_two: Likeness) -> bool:
+def could_be_time_or_person(first: Column, second: Column, third: Column) -> bool:
     """Sorted by person or by time, the top of a file has one or a few small numbers first."""
-    values = np.asarray(first.unique.cells.cast(pa.float64()))
-    if values.min() >= EARLIEST_UNIX_TIME or len(first.cells) == 1:
+    values, rows = different_numbers(first), len(first.cells)
+    if values.min() >= EARLIEST_UNIX_TIME or rows == 1:
+        return False
+    if rows >= 2 * FEW_ROWS and have_one_range(second, third) and not compare(first, second).shared:
         return False
     if len(values) == 1:
         return True
     is_ticking = not (values % 20).any()
-    is_few = len(values) <= FEW_VALUES and len(first.cells) >= 2 * len(values) + FEW_ROWS
-    return bool(is_few and not is_ticking and next_two.overlap < 0.5)
+    is_few = len(values) <= FEW_VALUES and rows >= 2 * len(values) + FEW_ROWS
+    return bool(is_few and not is_ticking and compare(second, third).overlap < 0.5)
+
+
+def different_numbers(column: Column) -> NDArray[np.float64]:
+    return np.asarray(column.unique.cells.cast(pa.float64()))
+
+
+def have_one_range(one: Column, other: Column) -> bool:
+    """As the two ends of links do, and a person and a weight do not."""
+    ends = np.array([np.quantile(different_numbers(each), [0, 1]) for each in (one, other)])
+    return bool((np.ptp(ends, axis=0) <= np.ptp(ends) / 5).all())
 
 
 def describes(columns: list[Column]) -> bool:

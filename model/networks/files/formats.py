@@ -138,8 +138,9 @@ def note_odd_labels(listing: Listing) -> None:
     labels = set(listing.labels)
     if absent := sorted(labels & {"NA", "NaN", "nan", "NULL", "null", "None", "N/A", "n/a", "-1"}):
         listing.notes.append(f"'{absent[0]}' is taken as one person's label, not as a blank.")
-    elif len(labels) > 8 and len(odd := [each for each in labels if not each.isdecimal()]) == 1:
-        listing.notes.append(f"Every label is a number but '{odd[0]}', taken as a person too.")
+    elif len(labels) > 8 and 0 < len(odd := [each for each in labels if not each.isdecimal()]) < 3:
+        named = "' and '".join(sorted(odd))
+        listing.notes.append(f"Every label is a number but '{named}'. All are taken as people.")
     seen: dict[str, str] = {}
     for label in listing.labels:
         if (twin := seen.setdefault(loosely(label), label)) != label:

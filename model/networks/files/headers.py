@@ -90,8 +90,9 @@ def score(row: list[str]) -> int:
 
 def sheet_score(row: list[str]) -> int:
     """A sheet that names the two ends of links beats any sheet of people."""
-    has_pair = named_pair([normalised(cell[:100]) for cell in row[:100]]) is not None
-    return score(row) + (100 if has_pair else 0)
+    names = [normalised(cell[:100]) for cell in row[:100]]
+    sure = [name for name in names if len(name) > 1 and not name.startswith(("first", "second"))]
+    return score(row) + (100 if named_pair(sure) else 0)
 
 
 def starts_with_header(table: Table) -> bool:
@@ -151,7 +152,8 @@ def names_all_but_the_numbers(table: Table) -> bool:
         return False
     if named_pair(names):
         return True
-    if table.columns[-1][0] == "0" and not table.columns[-1].equals("0")[1:].any():
+    are_odd = all(style(column[0]) != style(column[1]) for column in columns)
+    if are_odd and table.columns[-1][0] == "0" and not table.columns[-1].equals("0")[1:].any():
         tell(table, is_header=True, reason="pandas heads a column of counts with 0")
         return True
     return False

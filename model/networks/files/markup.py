@@ -21,7 +21,6 @@ XML_FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 # Outside quotes, NetworkX refuses a word such as NaN, and takes igraph's 1e-05 for 1.
 BARE_VALUE = re.compile(r'(?m)"[^"]*"|^([ \t]*\w+[ \t]+)(-?[A-Za-z]\w*|-?\d+[eE][-+]?\d+)[ \t]*$')
 GML_START = r'(?m)^[ \t]*(Creator\s+"[^"\n]*"\s+)?graph\s*\['
-WEIGHT_NAMES = ("weight", "value", "count", "duration")
 Facts = dict[str, Any]
 
 
@@ -31,7 +30,9 @@ class Parsed(NamedTuple):
 
     def add_edge(self, one: str, other: str, facts: Facts) -> None:
         facts = {name.lower(): value for name, value in facts.items()}
-        weight = next((facts[name] for name in WEIGHT_NAMES if name in facts), None)
+        amounts = (facts.get(name) for name in ("count", "duration"))
+        amount = next((each for each in amounts if number(each) > 0), None)
+        weight = facts.get("weight", facts.get("value", amount))
         self.edges.append(
             (one, other, None if weight is None else number(weight), facts.get("layer"))
         )
@@ -52,20 +53,21 @@ def read_xml(path: Path, text: str) -> Listing:
     except ParseError as error:
         problem = f"the XML is broken ({str(error).split(':')[0]}). Export it again."
         raise fault(path, problem, error.position[0]) from None
-    listing = as_listing(path, parsed, kind, naming_attribute(parsed.nodes, kind))
+    listing = as_listing(path, parsed, kind, naming_attribute(parsed.nodes))
+    if "label" in listing.attributes:
+        listing.notes.append(
+            "People go by their ids, as in Gephi's tables, and not by their labels."
+        )
     if re.search(r"""<graph\s[^>]*mode=["']dynamic""", text):
         listing.notes.append("The graph's times are not read: every link counts throughout.")
     return listing
 
 
-def naming_attribute(nodes: dict[str, Facts], kind: str) -> str | None:
-    """igraph and yEd number their nodes n0, n1, ..., Gephi 0, 1, ..., and keep the names apart."""
-    is_counted = kind == "GEXF" and list(nodes) == list(map(str, range(len(nodes))))
-    if not is_counted and not all(re.fullmatch(r"n\d+", node) for node in nodes):
+def naming_attribute(nodes: dict[str, Facts]) -> str | None:
+    """igraph and yEd number their nodes n0, n1, ... and keep the real name apart."""
+    if not all(re.fullmatch(r"n\d+", node) for node in nodes):
         return None
-    return (
-        "name" if any("name" in facts for facts in nodes.values()) and not is_counted else "label"
-    )
+    return "name" if any("name" in facts for facts in nodes.values()) else "label"
 
 
 def parse_xml(path: Path, text: str) -> tuple[str, Parsed]:

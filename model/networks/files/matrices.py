@@ -51,7 +51,8 @@ def without_totals(table: Table, last_across: str, last_down: str) -> Listing | 
     has_column, has_row = (
         re.fullmatch(f"{TOTAL}|all", label) for label in (last_across, last_down)
     )
-    if not has_column and not has_row:
+    # Someone called Sum is not linked to themselves, but totals have a grand total.
+    if not (has_column or has_row) or re.fullmatch(r"0?|-", table.columns[-1][-1]):
         return None
     inner = table.with_columns(table.columns[:-1]) if has_column else table
     listing = read_matrix(inner.select(slice(len(inner) - 1)) if has_row else inner)

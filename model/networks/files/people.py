@@ -8,7 +8,6 @@ from pathlib import Path
 from epitrace.model.networks.attributes import NAMES, OLDEST, UNKNOWN, find_attribute, years_of
 from epitrace.model.networks.files import tables, values
 from epitrace.model.networks.files.cells import Column, Table, squeezed
-from epitrace.model.networks.files.headers import names_a_person
 from epitrace.model.networks.files.opening import read_bytes
 from epitrace.model.networks.listing import Listing
 
@@ -16,6 +15,7 @@ ID_NAMES = (
     "id", "pid", "personid", "person", "nodeid", "node", "userid", "user", "participantid",
     "participant", "vertex", "name", "label",
 )  # fmt: skip
+ROW_NUMBER_NAMES = ("", "no", "nr", "n", "x", "row", "index")
 KNOWN = (*ID_NAMES, *(alias for aliases in NAMES.values() for alias in aliases), "gender", "sex")
 
 
@@ -67,20 +67,24 @@ def key_column(table: Table, linked: set[str]) -> Column:
         return table.columns[0]
     names = {column: squeezed(column.header) for column in table.columns}
     candidates = [column for name in ID_NAMES for column in names if names[column] == name]
-    # pandas leaves the labels' column unnamed if they are its index; otherwise it counts rows.
+    # pandas leaves the labels' column unnamed if they are its index, so those are tried too.
     others = [column for column in table.columns if names[column] not in KNOWN]
-    others.sort(key=tables.counts_rows)
-    personal = [each for each in others if names_a_person(each.name) and each.name != "index"]
     wanted = set(map(loosely, linked))
-    for columns in (candidates, personal, others):
-        shared = {
-            column: len(wanted & set(map(loosely, column.distinct[0]))) for column in columns[:20]
-        }
-        if any(shared.values()):
-            return max(shared, key=lambda column: shared[column])
+    for columns in (candidates, others):
+        ranks = {column: fitness_as_key(column, wanted) for column in columns[:20]}
+        if sharing := [column for column, rank in ranks.items() if rank[1]]:
+            return max(sharing, key=ranks.__getitem__)
         if candidates:
             return candidates[0]
     raise table.error("no column names the people of the links. Add one, with the header id.")
+
+
+def fitness_as_key(column: Column, wanted: set[str]) -> tuple[bool, int, bool]:
+    """A key differs in every row and holds those wanted. Row numbers may do both by chance."""
+    labels = column.distinct[0]
+    is_unique = len(labels) == len(column.cells) and "" not in labels
+    is_row_number = column.name in ROW_NUMBER_NAMES and tables.counts_rows(column)
+    return is_unique, len(wanted & set(map(loosely, labels))), not is_row_number
 
 
 def loosely(label: str) -> str:
@@ -130,7 +134,8 @@ def by_label(table: Table, labels: list[str], column: Column) -> dict[str, str]:
 
 
 def check_ages(table: Table, column: Column) -> None:
-    if squeezed(column.header) in ("agegroup", "ageband") and column.matches(r"1?\d|").all():
+    are_codes = column.matches(r"\d|").all() and column.matches("[1-4]").any()
+    if are_codes and squeezed(column.header) in ("agegroup", "ageband"):
         problem = f"{table.title_of(column)} numbers its groups, which does not tell their ages."
         raise table.error(f"{problem} Give bands such as 5-17, or years in a column called age.")
     for text in column.distinct[0]:

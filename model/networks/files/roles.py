@@ -21,8 +21,9 @@ from epitrace.model.networks.files.tables import counts_rows
 NODE_TABLES = ({"id", "label"}, {"id", "name"})
 ENDS_OF_A_MEETING = {"from": "time", "to": "end", "until": "end"}
 """The roles of these headers, where they stand over times."""
-TIE_NAMES = r"(is_|has_)?(tie|link|linked|edge|met|connected|adjacent)|(?!weak|strong)\w+_tie"
+TIE_NAMES = r"(is_|has_)?(tie|link|linked|edge|met|connected|adjacent)"
 NO_TIE, TIE = r"(?i)0(\.0+)?|false|no", r"(?i)1(\.0+)?|true|yes|"
+OTHER_DATES = "birth|dob|test|onset|symptom|report|interview|enrol"
 DENSE_ROWS = 20
 
 
@@ -61,13 +62,15 @@ def unclear(table: Table, problem: str) -> InputError:
 
 
 def from_header(table: Table, names: list[str]) -> list[str]:
-    usable = [name if may_be_people(column) else "" for name, column in named(table)]
+    usable = [column.name if may_be_people(column) else "" for column in table.columns]
+    if sum(bool(name) and not headers.role_of(name) for name in usable) < 2:
+        usable = names  # with no other candidates, these are labels that only look like dates
     pair = headers.named_pair(usable) or unnamed_pair(table, usable)
     roles = ["skip"] * len(names)
     roles[pair[0]], roles[pair[1]] = "source", "target"
     # Of two columns for one role, `weight` comes before `count` whatever their order.
     others = set(range(len(names))) - set(pair)
-    for at in sorted(others, key=lambda at: preference(table.columns[at])):
+    for at in sorted(others, key=lambda at: preference(table, table.columns[at])):
         role = role_by_name(table.columns[at])
         if is_free(table, roles, role, at) and not table.columns[at].equals("").all():
             roles[at] = role
@@ -78,13 +81,11 @@ def from_header(table: Table, names: list[str]) -> list[str]:
     return roles
 
 
-def named(table: Table) -> list[tuple[str, Column]]:
-    return [(column.name, column) for column in table.columns]
-
-
 def may_be_people(column: Column) -> bool:
     """`from` and `to` may be times of day, and `x` and `y` a place."""
-    return not (holds_dates(column) or (column.name in ("x", "y") and kind_of(column) == "measure"))
+    if column.name in ("x", "y"):
+        return kind_of(column) != "measure"
+    return not (re.match("from|to|first|second", column.name) and holds_dates(column))
 
 
 def role_by_name(column: Column) -> str:
@@ -106,12 +107,13 @@ def mark_date(table: Table, roles: list[str]) -> None:
         if roles[at] == "skip"
         and holds_dates(column)
         and is_daily(column)
-        and not re.search("birth|dob", column.name)
+        and not re.search(OTHER_DATES, column.name)
     ]
-    if len(dated) > 1:
-        raise unclear(table, f"several columns could give the day of {table.title_of(times[0])}.")
-    for at in dated:
-        roles[at] = "time"
+    if len(dated) == 1:
+        roles[dated[0]] = "time"
+    else:
+        mend = "If another column gives their days, give it the role time too, with --columns."
+        table.notes.append(f"The times in {table.title_of(times[0])} count as of one day. {mend}")
 
 
 def check_no_third_person(table: Table, roles: list[str]) -> None:
@@ -128,11 +130,27 @@ def check_no_third_person(table: Table, roles: list[str]) -> None:
             raise unclear(table, f"{problem} Give each link a row of its own.")
 
 
-def preference(column: Column) -> tuple[bool, bool, bool, str]:
+def preference(table: Table, column: Column) -> tuple[bool, bool, bool, str]:
     name = column.name
     # SocioPatterns may give, beside `t`, the same time for the eye, rounded to the minute.
     is_best = name in headers.ROLE_NAMES or (name == "t" and column.matches(r"\d{10}").all())
-    return not is_best, is_daily(column), not name.startswith(("time", "date", "start")), name
+    return (
+        not is_best,
+        is_outdone(table, column),
+        not name.startswith(("time", "date", "start")),
+        name,
+    )
+
+
+def is_outdone(table: Table, days: Column) -> bool:
+    """Whether another column gives the same days more finely. A form's own time stamp does not."""
+    if headers.role_of(days.name) != "time" or not is_daily(days):
+        return False
+    finer = (each for each in table.columns if headers.role_of(each.name) == "time")
+    return any(
+        not is_daily(each) and (not holds_dates(each) or each[0].startswith(days[0]))
+        for each in finer
+    )
 
 
 def is_free(table: Table, roles: list[str], role: str, at: int) -> bool:
@@ -172,25 +190,31 @@ def unnamed_pair(table: Table, names: list[str]) -> tuple[int, int]:
 
 def mark_ties(table: Table, roles: list[str]) -> None:
     """A table may list pairs who are not linked too, with a column that says which are."""
+    ends = [table.columns[roles.index(end)] for end in ("source", "target")]
     spare = [
-        at
-        for at, column in enumerate(table.columns)
-        if roles[at] == "skip"
-        and column.header
-        and column.matches(NO_TIE).any()
-        and not counts_rows(column)
+        column
+        for column, role in zip(table.columns, roles, strict=True)
+        if role == "skip" and column.header and has_zeros(column)
     ]
-    binary = [at for at in spare if table.columns[at].matches(f"{NO_TIE}|{TIE}").all()]
-    ties = [at for at in binary if re.fullmatch(TIE_NAMES, table.columns[at].name)]
-    sources, targets = (table.columns[roles.index(end)] for end in ("source", "target"))
-    if not ties and spare and has_every_pair(sources, targets):
+    binary = [column for column in spare if column.matches(f"{NO_TIE}|{TIE}").all()]
+    ties = [each for each in binary if re.fullmatch(TIE_NAMES, each.name) and "time" not in roles]
+    if spare and not ties and has_every_pair(*ends):
         ties = spare
-    if len(ties) > 1 or (not ties and binary and has_most_pairs(sources, targets)):
-        which = " or ".join(table.title_of(table.columns[at]) for at in (ties or binary)[:3])
+    is_survey = bool(binary) and not ties and "time" not in roles and has_most_pairs(*ends)
+    if is_survey:
+        ties = [column for column in binary if column.name.endswith("_tie")]
+    if len(ties) > 1 or (is_survey and not ties):
+        which = " or ".join(map(table.title_of, (ties or binary)[:3]))
         raise unclear(table, f"{which} could be a weight that says which pairs are linked.")
-    for at in ties:
-        roles[at] = "weight"
-        table.notes.append(f"A zero or a no in {table.title_of(table.columns[at])} means no link.")
+    for column in ties:
+        roles[table.columns.index(column)] = "weight"
+        table.notes.append(f"A zero or a no in {table.title_of(column)} means no link.")
+
+
+def has_zeros(column: Column) -> bool:
+    """Among other values, and not as the first of the rows' numbers."""
+    zeros = column.unique.matches(NO_TIE)
+    return bool(zeros.any() and not zeros.all()) and not counts_rows(column)
 
 
 def has_every_pair(sources: Column, targets: Column) -> bool:
@@ -201,11 +225,12 @@ def has_every_pair(sources: Column, targets: Column) -> bool:
 
 def has_most_pairs(sources: Column, targets: Column) -> bool:
     """As a survey of every pair has, if a few people did not answer it."""
-    possible = len(sources.unique.cells) * len(targets.unique.cells)
-    return (
-        len(sources.unique.cells) > 2
-        and max(DENSE_ROWS, possible / 2) <= len(sources.cells) <= possible
-    )
+    asked, rows = len(sources.unique.cells), len(sources.cells)
+    possible = asked * len(targets.unique.cells)
+    if not DENSE_ROWS <= rows <= possible <= 2 * rows:
+        return False
+    pairs = set(zip(sources.distinct[1], targets.distinct[1], strict=True))
+    return len(pairs) == rows and compare(sources, targets).shared > 0.7 * asked > 2
 
 
 def from_cells(table: Table) -> list[str]:

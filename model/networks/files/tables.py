@@ -18,6 +18,7 @@ Score = Callable[[list[str]], int]
 """How many cells of a row are names that the reader expects in a header."""
 
 FOOTER_ROWS = 3
+CLOSING_WORDS = r"(?i)(end|source|notes?|exported|generated)\b"
 TOTAL = r"(?i)(grand )?totals?:?|sum:?|summe|gesamt"
 UNIT = r"(?i)|[(\[].*[)\]]|-+|%|s|sec|seconds|min|minutes|h|hours|days|years|m|metres|meters|dbm"
 
@@ -213,20 +214,20 @@ def without_footer(table: Table) -> Table:
 
 
 def is_remark(table: Table, row: int) -> bool:
-    """Words below two columns of numbers, or one cell of prose with a colon or set apart."""
+    """Words below two columns of numbers, or one cell of prose below labels without spaces."""
     first, *others = table.row(row)
-    if not re.search(r"[^\W\d]{2}", first) or first.lower() in UNKNOWN:
+    if not re.fullmatch(r"[^\W\d]{2,}([: ].*)?", first) or first.lower() in UNKNOWN:
         return False
     above = table.select(slice(min(1000, len(table) - FOOTER_ROWS)))
     if table.separator == SPACES:
         is_numeric = all(column.matches(r"[\d.]+").all() for column in above.columns[:2])
-        return is_numeric and not looks_like_a_value(others[0])
-    is_apart = table.lines[row] - table.lines[-FOOTER_ROWS - 1] > row - (
-        len(table) - FOOTER_ROWS - 1
-    )
-    is_prose = ": " in first or (" " in first and bool(is_apart))
-    is_unlike_the_rest = (above.widths > 1).all() and not any(others)
-    return bool(is_prose and is_unlike_the_rest and not table.columns[1].equals(first).any())
+        is_odd = table.widths[row] != above.widths[0] or re.match(CLOSING_WORDS, first)
+        return bool(is_numeric and is_odd) and not looks_like_a_value(others[0])
+    if any(others) or not (above.widths > 1).all() or table.columns[1].equals(first).any():
+        return False
+    is_apart = (np.diff(table.lines[-FOOTER_ROWS - 1 : row + 1]) > 1).any()
+    is_prose = " " in first and not above.columns[0].matches(".* .*").any()
+    return ": " in first or bool(is_prose and is_apart)
 
 
 def without_total(table: Table) -> Table:

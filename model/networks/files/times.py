@@ -93,7 +93,7 @@ def date_order(table: Table, column: Column, days: set[str]) -> DateOrder:
 def check_year_is_last(table: Table, column: Column, dates: list[re.Match[str]]) -> None:
     """24-03-11, 24-03-12 and 24-03-13 are hardly one day in each of three years."""
     firsts, lasts = ({match[part] for match in dates} for part in (1, 4))
-    if len(firsts) < len(lasts) and all(len(year) == 2 for year in lasts):
+    if max(len(firsts), 2) < len(lasts) and all(len(year) == 2 for year in lasts):
         row = int(column.matches(f".*{dates[0][0]}.*").argmax())
         problem = f"the date {dates[0][0]} could have the year first or last."
         raise table.error(f"{problem} Write dates as 2024-01-31.", row)

@@ -52,7 +52,8 @@ def read_timing(table: Table, roles: list[str], options: "FileNetwork") -> Timin
     if since_midnight.max() > LONGEST_RECORDING:
         problem = "this time is over 200 years after the first. Correct it, or set"
         raise table.error(f"{problem} network.time_unit.", int(seconds.argmax()))
-    check_skipped_days(table, roles, date, since_midnight)
+    if seconds.min() < EARLIEST_UNIX_TIME:  # otherwise the times hold their own dates
+        check_skipped_days(table, roles, date, since_midnight)
     step = (None if time_of_day else clock.step) or tick(since_midnight)
     if "duration" in by_role:
         lengths = read_durations(table, by_role["duration"], options, clock.unit)

@@ -219,8 +219,6 @@ def test_a_workbook_with_a_sheet_of_people_first(read):
 @pytest.mark.parametrize(
     "text",
     [
-        '<gexf><graph><nodes><node id="0" label="Ann"/><node id="1" label="Bob"/></nodes>'
-        '<edges><edge source="0" target="1"/></edges></graph></gexf>',
         "<graphml><graph>"
         '<node id="n0"><data key="d6"><S><NodeLabel>Ann</NodeLabel></S></data></node>'
         '<node id="n1"><data key="d6"><S><NodeLabel>Bob</NodeLabel></S></data></node>'
@@ -249,3 +247,56 @@ def test_the_quick_way_with_numbered_people_changes_nothing(read, monkeypatch):
         assert (quick.labels, quick.notes[:2]) == (usual.labels, usual.notes[:2])
         assert np.array_equal(quick.neighbours, usual.neighbours)
         assert np.array_equal(quick.weights, usual.weights)
+
+
+# The rules above must leave these alone.
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("source,target,family_tie\nAnn,Bob,1\nBob,Cy,0\nCy,Di,0\nDi,Ed,1\nEd,Ann,0", 5),
+        ("from,to\n01-001-0001,01-001-0002\n01-001-0002,02-001-0001", 2),
+        (RING + "HCW1 HCW2\nteacher nurse\n", 12),
+        (",Chan,Lee,Sum\nChan,0,1,1\nLee,1,0,1\nSum,1,1,0", 3),
+        ("a\tb\troom\tweight\n1\t2\t# 12\t0\n2\t3\t4\t1\n3\t4\t4\t1", 2),
+        ("staff,patient,ppe\n" + "".join(f"s{n % 4},p{n // 4},{n % 2}\n" for n in range(24)), 24),
+        (
+            "".join(
+                f"{1 + n // 10} {100 + 7 * n % 30} {100 + (7 * n + 1) % 30}\n" for n in range(30)
+            ),
+            30,
+        ),
+    ],
+)
+def test_every_link_is_kept(read, text, links):
+    assert read(text).links == links
+
+
+def test_a_first_row_of_weight_zero_is_no_header(read):
+    assert read("Ann,Bob,0\nCy,Di,2\nDi,Ed,1\nEd,Cy,3").people == 5
+
+
+@pytest.mark.parametrize(
+    ("header", "last"), [("study_id,age,partner_id", "2143"), ("code,age,case", "0110")]
+)
+def test_other_columns_of_numbers_are_not_the_key(read, header, last):
+    rows = [f"{person},{10 * person},{other}" for person, other in enumerate(last, start=1)]
+    assert read("1,2\n2,3\n3,4", "\n".join([header, *rows])).traits["age"] == [
+        "10",
+        "20",
+        "30",
+        "40",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Timestamp,Name,Contact,Date\n"
+        "2024-03-15 09:00,a,b,2024-03-11\n2024-03-15 09:01,b,c,2024-03-12",
+        "from,to,week,day\na,b,52,2023-12-31\nb,c,1,2024-01-01",
+    ],
+)
+def test_the_days_of_contact_are_those_replayed(read, text):
+    assert read(text).meetings.times.tolist() == [0, 86_400]
