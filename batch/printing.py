@@ -27,6 +27,7 @@ EXTRAS = {
     "detected": "cases found",
     "peak_hospital": "peak in hospital",
     "deaths": "deaths",
+    "cases_dropped": "cases dropped",
     "mean_case_wait": "days to interview",
     "contacts_served": "contacts called",
     "contacts_dropped": "contacts dropped",

@@ -15,7 +15,7 @@ from epitrace.batch.structure import network_snapshots, traced_subtrees
 from epitrace.batch.studies import outlines
 from epitrace.batch.studies import virginia_figures as figures
 from epitrace.batch.studies.study import Study, Tables
-from epitrace.batch.studies.verdicts import DIFFERS, Verdict, claim, number
+from epitrace.batch.studies.verdicts import DIFFERS, UNCLEAR, Verdict, claim, number
 from epitrace.model.engines import choose_engine, run_once
 from epitrace.model.errors import ScenarioWarning
 from epitrace.model.scenario import Scenario
@@ -37,6 +37,7 @@ AVERTED = {
 OWN_NETWORK = (
     "The paper's network is not public. Ours is made up, so only the order of size counts."
 )
+SMALL = "What is averted is scaled up to the state, from a small and noisy population. Use --full."
 
 
 class Size(NamedTuple):
@@ -80,11 +81,15 @@ def reproduce(study: Study, size: Size) -> None:
     study.figure("queues", figures.queues(daily, size.people), caption)
     caption = "The network of those still susceptible or infected, in the first run."
     study.figure("snapshots", figures.snapshots(snapshots), caption)
-    caption = "How much larger untraced subtrees are, by state on 26 April. This is noisy."
+    caption = "How much larger untraced subtrees are, by state on 26 April. "
+    caption += (
+        "This is no effect of tracing alone: people are also traced for having infected others."
+    )
     study.figure("subtrees", figures.subtrees(tables["subtrees"]), caption)
 
-    unless = "" if size.people == VIRGINIANS else "A small population is mostly noise. Use --full."
-    study.compare(*compare_sizes(averted), *compare_target(tables["target"]), unless=unless)
+    unless = "" if size.people == VIRGINIANS else SMALL
+    study.compare(*compare_sizes(averted * VIRGINIANS / size.people), unless=unless)
+    study.compare(*compare_target(tables["target"], scenario.days), unless=unless)
     study.compare(*compare_claims(daily, by_age, snapshots), unless=unless)
 
 
@@ -152,18 +157,26 @@ def compare_sizes(averted: pd.DataFrame) -> Iterator[Verdict]:
         yield number(f"{what}: {arm}", *published[arm], ours, ",.0f", OWN_NETWORK)
 
 
-def compare_target(target: pd.DataFrame) -> Iterator[Verdict]:
+def compare_target(target: pd.DataFrame, last_day: int) -> Iterator[Verdict]:
     days = target.pivot(index="run_seed", columns="arm", values="day").astype(float)
+    never = days.isna().sum()
     for arm, months in zip(TRACING, (2, 3), strict=True):
         what = f"Days sooner to {TARGET} cases a day for each 100,000: {arm}"
-        sooner, never = (days["none"] - days[arm]).dropna(), days[arm].isna().sum()
-        why = (
-            f"With tracing, {never} of {len(days)} runs do not reach it." if never else OWN_NETWORK
-        )
-        verdict = number(what, 30 * months, 15, mean_of(sooner), ".0f", why)
-        yield (
-            verdict._replace(ours="not reached", verdict=DIFFERS) if never == len(days) else verdict
-        )
+        # A run that ends above the target would reach it on the next day at the earliest.
+        sooner = days["none"].fillna(last_day + 1) - days[arm].fillna(last_day + 1)
+        verdict = number(what, 30 * months, 15, mean_of(sooner), ".0f", OWN_NETWORK)
+        if never[arm]:
+            why = f"With tracing, {never[arm]} of {len(days)} runs do not reach it by 31 July."
+            ours = "not reached" if never[arm] == len(days) else "not always reached"
+            verdict = verdict._replace(ours=ours, verdict=DIFFERS, why=why)
+        elif never["none"]:
+            why = (
+                f"Without tracing, {never['none']} of {len(days)} runs do not reach it by 31 July."
+            )
+            verdict = verdict._replace(
+                ours=f"at least {sooner.mean():.0f}", verdict=UNCLEAR, why=why
+            )
+        yield verdict
 
 
 def compare_claims(

@@ -57,6 +57,7 @@ class StateChances:
             pd.DataFrame(rows),
             {name: cases for name, cases in routes if name},
             by_degree=self.by_degree(),
+            weak_points=self.chain.weak_points,
         )
 
     def step(self, is_over: bool) -> dict[str, float]:

@@ -16,6 +16,10 @@ from epitrace.model.theory.assumptions import Assumptions
 from epitrace.model.theory.prediction import Expectation
 
 NAME = "Markov-chain equations"
+NO_LATENCY = (
+    "the disease has no latent time, so tracing finds those whom a case has just infected more "
+    "often than the equations assume. Infections may be twice too high. Simulate too."
+)
 DURATIONS = ("latent", "infectious", "presymptomatic", "symptomatic", "asymptomatic")
 SHARES = ("asymptomatic_share", "presymptomatic_infectiousness", "asymptomatic_infectiousness")
 SEEDING = ("count", "share", "people", "immune_count", "immune_share", "immune_people")
@@ -75,6 +79,12 @@ class MarkovChain:
             assume.daily_chance(f"policies.{tests}.fatigue", fatigue) if fatigue else None,
             (detecting, screens, traces),
         )
+
+    @property
+    def weak_points(self) -> list[str]:
+        first_state = list(self.scenario.disease.all_states.values())[1]
+        is_traced = self.hops and self.coverage and (self.coming_forward or self.random_test)
+        return [NO_LATENCY] if is_traced and first_state.infectiousness else []
 
     def solve(self, run_seed: int) -> Expectation:
         from epitrace.model.theory.chances import StateChances  # Numba is slow to import

@@ -19,6 +19,11 @@ from epitrace.model.theory.assumptions import Assumptions
 from epitrace.model.theory.prediction import Expectation
 
 NAME = "pair equations"
+FAST = 25
+FAST_TRACING = (
+    f"tracing is over {FAST} times as fast as infection. It then runs along whole chains of cases, "
+    "which pairs cannot show, so infections may be several times too high. Simulate too."
+)
 RANDOM_GRAPH = "a random graph without hubs or clustering"
 
 
@@ -153,6 +158,9 @@ class PairEquations:
                 "reproduction_number": self.reproduction_number,
                 "critical_tracing_rate": self.critical_tracing_rate,
             },
+            weak_points=[FAST_TRACING]
+            if self.tracing_rate > FAST * self.infection_rate > 0
+            else [],
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -26,7 +26,7 @@ LEFT_TO_CHANCE = (
 )
 SPARSE = (
     "people have few links, so neighbours are less independent than the equations assume. "
-    "Infections come out too high, most of all near the threshold. Simulate too."
+    "Infections mostly come out too high, above all near the threshold. Simulate too."
 )
 
 
@@ -42,6 +42,8 @@ class Expectation:
     found_by: Mapping[str, float]
     thresholds: Mapping[str, float] = field(default_factory=dict)
     by_degree: pd.DataFrame | None = None
+    weak_points: Sequence[str] = ()
+    """Cautions that follow from the scenario, whatever the solution."""
 
     @property
     def outcomes(self) -> dict[str, float]:
@@ -68,7 +70,7 @@ class Expectation:
         is_sparse = self.by_degree is not None and 2 * self.links < FEW_LINKS * self.people
         is_partial = seeds < sum(later) < 0.9 * self.people
         applying = {LEFT_TO_CHANCE: is_left_to_chance, SPARSE: is_sparse and is_partial}
-        return [caution for caution, applies in applying.items() if applies]
+        return [*self.weak_points, *(text for text, applies in applying.items() if applies)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -82,3 +82,17 @@ def test_virginia_counts_what_is_averted_run_by_run():
     averted = virginia.averted_by_day(daily)
     assert averted["detected"].tolist() == [1, 2, 3, 6]
     assert averted["peak_hospital"].tolist() == [0, 0, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("without", "ours", "verdict"),
+    [(160, "60 (60 to 60)", "agrees"), (None, "at least 69", "unclear")],
+)
+def test_virginia_tells_a_target_that_is_not_reached(without, ours, verdict):
+    days = {"none": without, "standard": 100, "doubled": None}
+    target = pd.DataFrame(
+        [(arm, seed, day) for arm, day in days.items() for seed in (1, 2)],
+        columns=["arm", "run_seed", "day"],
+    )
+    standard, doubled = virginia.compare_target(target, last_day=168)
+    assert (standard.ours, standard.verdict, doubled.ours) == (ours, verdict, "not reached")

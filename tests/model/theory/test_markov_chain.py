@@ -139,3 +139,13 @@ def test_a_partial_outbreak_on_a_sparse_network_is_cautioned(links, risk, is_cau
     values = {"network.mean_degree": links, RISK: risk, "seeding.share": 0.05}
     cautions = epitrace.theory("multihop", arms="hops0", values=values).cautions
     assert len(cautions) == is_cautioned == sum("few links" in caution for caution in cautions)
+
+
+def test_tracing_a_disease_without_latency_is_cautioned():
+    disease = {"kind": "sir", "infectious": {"kind": "geometric", "p": 0.1}}
+    values = {"network.n": 100, "days": 5, "disease": disease}
+    cautions = epitrace.theory("multihop", arms=["hops0", "hops1"], values=values).cautions
+    assert (
+        sum(text.startswith("in the arm 'hops1', the disease has no latent") for text in cautions)
+        == 1
+    )

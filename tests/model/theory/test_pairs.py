@@ -77,3 +77,10 @@ def test_extremes_keep_everyone_in_some_state(values, form):
     daily = epitrace.theory("screening", values=values, form=form).daily
     people = daily[["susceptible", "infectious", "recovered"]].sum(axis=1)
     assert people.to_numpy() == pytest.approx(1000, rel=1e-4)
+
+
+@pytest.mark.parametrize(("rate", "cautions"), [(2.5, 0), (10, 1)])
+def test_very_fast_tracing_is_cautioned(rate, cautions):
+    values = {"network.n": 10_000, "seeding.share": 0.01, "policies.tracing.rate": rate}
+    prediction = epitrace.theory("screening", arms="trace", values=values)
+    assert sum("times as fast as infection" in text for text in prediction.cautions) == cautions
