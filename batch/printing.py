@@ -49,7 +49,9 @@ def describe(results: "Results") -> str:
         f"of each arm (seed {results.seed}, {results.engine} engine).",
         means_table(arms, rows, HEADLINES),
     ]
-    extras = {key: name for key, name in EXTRAS.items() if any(rows[a, key].mean for a in arms)}
+    # Taken from the rows, since results stored by an earlier release may lack an outcome.
+    happened = {outcome for (_, outcome), row in rows.items() if row.mean}
+    extras = {key: name for key, name in EXTRAS.items() if key in happened}
     if set(extras) - {"detected"}:
         parts.append(means_table(arms, rows, extras))
     if len(arms) > 1:

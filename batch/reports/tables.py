@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
 
 def outcomes_to_show(runs: pd.DataFrame, outcome: str) -> list[str]:
-    others = [name for name in (*HEADLINES, *EXTRAS) if runs[name].any()]
+    others = [name for name in (*HEADLINES, *EXTRAS) if name in runs and runs[name].any()]
     return list(dict.fromkeys([outcome, *others]))
 
 

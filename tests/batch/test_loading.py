@@ -34,6 +34,13 @@ def test_a_stored_sweep_opens():
     assert f"{means.iloc[-1] / 20:.1%}" in repr(results)
 
 
+@pytest.mark.parametrize("sample", ["format_1_run", "format_1_sweep"])
+def test_a_report_is_made_of_stored_results_that_lack_a_later_outcome(tmp_path, sample):
+    folder = shutil.copytree(SAMPLES / sample, tmp_path / "copy")
+    assert "cases_dropped" not in epitrace.load(folder).runs
+    assert "attack rate" in epitrace.report(folder).read_text("utf-8")
+
+
 def test_a_run_is_loaded_as_it_was_returned(tmp_path):
     results = epitrace.run(SMALL, runs=3, out=tmp_path, **QUIET)
     loaded = epitrace.load(tmp_path)
