@@ -101,8 +101,8 @@ def without_slurm(ending):
     """A module whose SLURMCluster is one thread of this process."""
 
     class OneThread(distributed.LocalCluster):
-        def scale(self, n=None, jobs=None):
-            return super().scale(1)
+        def scale(self, n=0, jobs=0):
+            return super().scale(min(n or jobs, 1))  # closing scales to 0, and must be obeyed
 
     def start(**_):
         place = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
