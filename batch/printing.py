@@ -85,11 +85,8 @@ def efficiency_table(results: "Results") -> str:
     headings = ["arm", "in all", "per 100 days confined", "per 100 tests"]
     table = text_table(headings, map(cells, list(results.efficiency.itertuples())[1:]))
     title = f"Infections averted against '{results.arms[0]}', and what the extra cost buys:"
-    if (
-        results.efficiency[["averted_per_confined_day", "averted_per_test"]][1:]
-        .isna()
-        .any(axis=None)
-    ):
+    rates = results.efficiency[["averted_per_confined_day", "averted_per_test"]][1:]
+    if rates.isna().any(axis=None):
         table += f"\n\nA dash: the arm costs no more of this than '{results.arms[0]}'."
     return f"{title}\n\n{table}"
 

@@ -45,7 +45,7 @@ def run(
     prepared = prepare(scenario, values, network, arms)
     resolved = resolve_arms(prepared, arms)
     seeds = run_seeds(seed, runs)
-    jobs = None if jobs is None else checks.check_whole_number(jobs, "jobs", 1, 1024)
+    jobs = checks.check_jobs(jobs)
     if out is not None:
         out = Path(out).expanduser()
         storage.check_free(out, prepared, list(resolved), seed, len(seeds), overwrite)

@@ -89,5 +89,9 @@ def check_whole_number(value: object, name: str, low: int, high: int) -> int:
     return int(number)
 
 
+def check_jobs(jobs: object) -> int | None:
+    return None if jobs is None else check_whole_number(jobs, "jobs", 1, 1024)
+
+
 def check_run_seed(run_seed: object) -> int:
     return check_whole_number(run_seed, "run_seed", 0, 2**63 - 1)

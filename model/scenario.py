@@ -184,11 +184,9 @@ class Scenario(Part):
 
     def _value_at(self, key: str) -> Any:
         """None if there is nothing there yet."""
-        value: Any = self
-        names = key.split(".")
-        if names[0] == "arms" and len(names) > 2:
-            value, names = self._resolved_arms.get(names[1], self), names[2:]
-        for name in names:
+        arm, inner_key = split_arm(key)
+        value: Any = self if arm is None else self._resolved_arms.get(arm, self)
+        for name in inner_key.split("."):
             value = value.get(name) if isinstance(value, Mapping) else getattr(value, name, None)
         return value
 

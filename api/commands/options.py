@@ -46,6 +46,12 @@ Engine = Annotated[
 Jobs = Annotated[
     int | None, Option("--jobs", metavar="N", help="Cores to use; by default all, if that pays.")
 ]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace the results of other work in that folder.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the text.")]
 
 

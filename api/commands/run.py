@@ -22,9 +22,7 @@ def command(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the tables and figures here.")
     ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace the results of other work in that folder.")
-    ] = False,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare the arms of a scenario over paired runs."""

@@ -40,15 +40,11 @@ def command(
     seed: options.Seed = 1,
     engine: options.Engine = "auto",
     jobs: options.Jobs = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write the answer and a figure here.")
     ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace the results of other work in that folder.")
-    ] = False,
+    overwrite: options.Overwrite = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the value of one key that meets a target."""

@@ -40,9 +40,7 @@ def command(
     seed: options.Seed = 1,
     engine: options.Engine = "auto",
     jobs: options.Jobs = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Start afresh, whatever results that folder holds.")
     ] = False,

@@ -7,11 +7,11 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from epitrace.batch.intervals import NORMAL_MARGIN, Estimate
+from epitrace.batch.intervals import NORMAL_MARGIN
 from epitrace.batch.plots import distances_to_ends, new_figure, palette_for
 from epitrace.batch.studies import drawing
 from epitrace.batch.studies.study import Study
-from epitrace.batch.studies.verdicts import claim, difference, number, show
+from epitrace.batch.studies.verdicts import claim, difference, mean_in, number, show
 from epitrace.model.networks.network import Network
 from epitrace.model.scenario import Scenario
 
@@ -58,7 +58,7 @@ def reproduce(study: Study, size: Size) -> None:
         draw_confined(degrees, 2 * network.links / network.people),
         "The mean degree of those ever isolated or quarantined, with 90% intervals.",
     )
-    cells = spared.apply(lambda row: show(estimate_in(row), ",.0f"), axis=1).unstack()
+    cells = spared.apply(lambda row: show(mean_in(row), ",.0f"), axis=1).unstack()
     table = cells[results.arms].rename(index="{:.0%}".format).rename_axis("detection").reset_index()
     study.table("never_infected", table, "People never infected, with 90% intervals.")
 
@@ -66,13 +66,9 @@ def reproduce(study: Study, size: Size) -> None:
     compare(study, "Never infected", NEVER_INFECTED, spared, ",.0f")
     compare(study, "Mean degree of those confined", DEGREE_CONFINED, degrees, ".2f", RECOVERED_TOO)
     for better, worse in (("backward", "forward"), ("both", "backward")):
-        gain = difference(*(estimate_in(spared.loc[0.13, arm]) for arm in (better, worse)))
+        gain = difference(*(mean_in(spared.loc[0.13, arm]) for arm in (better, worse)))
         what = f"'{better}' spares more people than '{worse}' at 13%: how many more"
         study.compare(claim(what, gain, ",.0f", above=0))
-
-
-def estimate_in(row: Any) -> Estimate:
-    return Estimate(row["mean"], row["low"], row["high"])
 
 
 def compare(
@@ -91,7 +87,7 @@ def compare(
             margin = NORMAL_MARGIN * spread
             what = f"{name}: {arm}, {chance:.0%} detection"
             why = why_both if arm == "both" else ONE_RUN if their_runs == 1 else ""
-            study.compare(number(what, theirs, margin, estimate_in(row), style, why))
+            study.compare(number(what, theirs, margin, mean_in(row), style, why))
 
 
 def draw_degrees(network: Network) -> Figure:

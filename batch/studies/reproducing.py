@@ -43,8 +43,7 @@ def reproduce(
     size = script.FULL if full else script.QUICK
     size = size._replace(runs=len(run_seeds(seed, size.runs if runs is None else runs)))
     choose_engine(engine, [], 0)
-    if jobs is not None:
-        checks.check_whole_number(jobs, "jobs", 1, 1024)
+    checks.check_jobs(jobs)
     check_own(folder, name)
     with storage.locked(folder, "What was finished is kept: the same command resumes."):
         (folder / MARKER).write_text(json.dumps({"study": name}) + "\n", "utf-8")

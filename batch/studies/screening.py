@@ -12,7 +12,7 @@ from epitrace.batch.intervals import Estimate
 from epitrace.batch.plots import new_figure
 from epitrace.batch.studies import drawing
 from epitrace.batch.studies.study import Study
-from epitrace.batch.studies.verdicts import claim, difference, number
+from epitrace.batch.studies.verdicts import claim, difference, mean_in, number
 from epitrace.model.scenario import Scenario
 from epitrace.model.theory import theory
 
@@ -170,9 +170,9 @@ def show_small_worlds(study: Study, count: int, runs: int) -> None:
     axis.set(xscale="log", xlabel="share of links rewired")
     study.figure("small_worlds", figure, "The mean peak on small worlds, with 90% intervals.")
 
-    by_setting = peaks.set_index([RATE, REWIRING])[["mean", "low", "high"]]
+    by_setting = peaks.set_index([RATE, REWIRING])
     for rate in COMPARED_RATES:
-        ring, few, many, random = (Estimate(*by_setting.loc[rate, p]) for p in (1e-4, 1e-3, 0.1, 1))
+        ring, few, many, random = (mean_in(by_setting.loc[rate, p]) for p in (1e-4, 1e-3, 0.1, 1))
         whole = random.mean - ring.mean
         share = Estimate(*(part / whole for part in difference(many, few)))
         what = (

@@ -12,7 +12,7 @@ from epitrace.batch.intervals import Estimate
 from epitrace.batch.plots import new_figure
 from epitrace.batch.studies import drawing
 from epitrace.batch.studies.study import Study
-from epitrace.batch.studies.verdicts import claim, difference, number, ratio_in
+from epitrace.batch.studies.verdicts import claim, difference, mean_in, number, ratio_in
 from epitrace.model.policies import Person
 from epitrace.model.policies.tracing.whom import Whom
 from epitrace.model.scenario import Scenario
@@ -108,8 +108,8 @@ def reproduce(study: Study, size: Size) -> None:
     )
     compare(study, ratios, pooled)
     days = results.summary.query("arm == 'none' and outcome == 'peak_day'")
-    days = days.set_index([RISK, CLUSTERING])[["mean", "low", "high"]]
-    later = difference(*(Estimate(*days.loc[0.2, clustering]) for clustering in (HIGH, LOW)))
+    days = days.set_index([RISK, CLUSTERING])
+    later = difference(*(mean_in(days.loc[0.2, clustering]) for clustering in (HIGH, LOW)))
     what = "Clustering slows the spread at transmission 0.2: days later that the peak comes"
     study.compare(claim(what, later, ".1f", above=0, why=HUBS))
 

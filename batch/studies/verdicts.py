@@ -66,6 +66,11 @@ def show(ours: Estimate | float, style: str) -> str:
     return f"{mean:{style}}" + ("" if math.isnan(low) else f" ({low:{style}} to {high:{style}})")
 
 
+def mean_in(row: Any) -> Estimate:
+    """From a row of a summary."""
+    return Estimate(row["mean"], row["low"], row["high"])
+
+
 def ratio_in(row: Any) -> Estimate:
     """From a row of a summary."""
     return Estimate(row["ratio"], row["ratio_low"], row["ratio_high"])

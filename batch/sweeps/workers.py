@@ -31,7 +31,7 @@ class Workers:
     """Works in this process until it knows that a pool would pay. One pool can serve many plans."""
 
     def __init__(self, jobs: int | None, scheduler: Any = None) -> None:
-        self.jobs = None if jobs is None else checks.check_whole_number(jobs, "jobs", 1, 1024)
+        self.jobs = checks.check_jobs(jobs)
         self.pool: pools.Pool | None = None if scheduler is None else pools.Cluster(scheduler)
         self.seconds_each = TASK_SECONDS
         self.runs_timed = 0
