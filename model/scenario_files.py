@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
@@ -10,10 +11,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from epitrace.model.errors import InputError, unknown
+from epitrace.model.errors import InputError, ScenarioWarning, unknown
 from epitrace.model.options import full_path, names_a_file
 from epitrace.model.parts import Part, to_plain
-from epitrace.model.text import decode
+from epitrace.model.text import decode_and_tell, notes_on_guess
 
 FORMAT = 1
 MOST_BYTES = 5_000_000
@@ -55,7 +56,10 @@ def read_text(path: Path) -> str:
         raise InputError(f"{problem} Give a TOML file, or a preset: {presets}.") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"{path} is over 5 MB: no scenario. Give contact data with --network.")
-    return decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    text, guess = decode_and_tell(data)
+    for note in notes_on_guess(text, guess):
+        warnings.warn(f"{path.name}: {note}", ScenarioWarning, stacklevel=1)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse(text: str, origin: str) -> dict[str, Any]:

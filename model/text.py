@@ -44,6 +44,15 @@ def decode_and_tell(data: bytes, encoding: str | None = None) -> tuple[str, str 
     return data.decode(page, errors="replace"), page
 
 
+def notes_on_guess(text: str, guess: str | None) -> list[str]:
+    """A guessed code page may be wrong, so the user is shown a word to judge it by."""
+    example = guess and re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)
+    if not example:
+        return []
+    mend = "If that is wrong, save the file as UTF-8."
+    return [f"Not UTF-8: read as the code page {guess}, giving '{example[0]}'. {mend}"]
+
+
 def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in MARKS:
         if data.startswith(mark):

@@ -1,6 +1,6 @@
 import pytest
 
-from epitrace.model.errors import InputError
+from epitrace.model.errors import InputError, ScenarioWarning
 from epitrace.model.scenario import Scenario
 from epitrace.model.scenario_files import preset_text
 
@@ -14,7 +14,7 @@ def load(folder, contents):
 
 
 SAVED = {
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le")},
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "fence": f"```toml\n{CLEAN}```\n",
     "no-break spaces": CLEAN.replace(" = ", "\xa0=\xa0"),
@@ -24,6 +24,12 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, way):
     assert load(tmp_path, SAVED[way]) == load(tmp_path, CLEAN)
+
+
+def test_a_scenario_in_a_code_page_reads_the_same_and_the_guess_is_told(tmp_path):
+    with pytest.warns(ScenarioWarning, match="scenario.toml.*cp1252, giving 'Müller'"):
+        read = load(tmp_path, CLEAN.encode("cp1252"))
+    assert read == load(tmp_path, CLEAN)
 
 
 @pytest.mark.parametrize(

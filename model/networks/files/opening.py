@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from epitrace.model.errors import InputError
-from epitrace.model.text import decode_and_tell
+from epitrace.model.text import decode_and_tell, notes_on_guess
 
 MOST_BYTES = 1_000_000_000
 """Of a file, and of what it unpacks to."""
@@ -116,8 +116,4 @@ def as_text(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, 
         text = re.sub(r"\x1b(\[[\d;]*m)?", "", text)
     if not text or text.isspace():
         raise fault(path, "is empty. Save or export it again.")
-    example = guess and re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)
-    if not example:
-        return text, []
-    mend = "If that is wrong, save the file as UTF-8."
-    return text, [f"Not UTF-8: read as the code page {guess}, giving '{example[0]}'. {mend}"]
+    return text, notes_on_guess(text, guess)
